@@ -1,0 +1,38 @@
+"""Array types and helpers that every layer shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Index = NDArray[np.intp]
+Texts = NDArray[Any]
+Real = Any  # a float or an array of floats: formulas take either
+Values = dict[str, Any]  # SI values by name, each an array over the rows or one number for all of them
+
+TEXT = np.dtypes.StringDType()
+
+
+def thin(count: int, most: int) -> Index:
+    """Positions of at most `most` items, spread evenly over `count`."""
+    return np.arange(count) if count <= most else np.linspace(0, count - 1, most).round().astype(np.intp)
+
+
+def take(value: Real, rows: Index | Mask | int) -> Real:
+    """Some rows of a column; a constant stays as it is."""
+    return value[rows] if np.ndim(value) else value
+
+
+def varies(values: Array, fraction: float) -> bool:
+    """Whether the values span more than `fraction` of the largest."""
+    return bool(np.ptp(values) > fraction * np.max(np.abs(values)))
+
+
+def merge_repeats(x: Array, y: Array) -> tuple[Array, Array]:
+    """The points in order of x, those at the same x (to rounding) replaced by their mean."""
+    scale = float(np.max(np.abs(x))) or 1.0
+    _, place = np.unique(np.round(x / scale, 5), return_inverse=True)
+    counts = np.bincount(place)
+    return np.bincount(place, x) / counts, np.bincount(place, y) / counts

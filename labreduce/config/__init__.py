@@ -1,0 +1,1 @@
+"""YAML to typed settings; numbers, units and quantities as people write them."""

@@ -1,0 +1,168 @@
+"""The keys of a config, and refusals that name the line and the nearest known key."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import PydanticCustomError
+
+from labreduce.config.tree import Tree
+from labreduce.errors import InputError, quoted, suggestion
+
+T = TypeVar("T")
+OneOrMore = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+Filled = Annotated[
+    dict[str, T],
+    BeforeValidator(lambda value: {k: v for k, v in value.items() if v is not None} if type(value) is dict else value),
+]
+Lower = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+
+
+class Section(BaseModel):
+    """A mapping with known keys. An empty value counts as not given."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    shorthand: ClassVar[str | None] = None  # the key that a bare value stands for
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return {cls.shorthand: value} if cls.shorthand else value
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in value:
+            if key not in known:
+                raise PydanticCustomError("unknown_key", "{advice}", {"key": key, "advice": suggestion(key, known)})
+        return {key: item for key, item in value.items() if item is not None}
+
+
+class Source(Section):
+    shorthand = "file"
+    file: str
+    sheet: str | None = None
+    table: str | None = None
+    range: str | None = None
+    header: bool | None = None
+    transpose: bool | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ",", "point", "comma"] | None = None
+    set: Filled[str] = {}
+
+
+class Uncertainty(Section):
+    shorthand = "value"
+    value: str | None = None
+    column: str | None = Field(None, alias="from")
+
+
+class Column(Section):
+    shorthand = "from"
+    origin: OneOrMore[str] = Field([], alias="from")
+    minus: str | None = None
+    unit: str | None = None
+    scale: str | None = None
+    zero: str | None = None
+    uncertainty: Uncertainty | None = None
+
+
+class Fluid(Section):
+    shorthand = "name"
+    name: str | None = None
+    temperature: str | None = None
+    pressure: str | None = None
+    density: str | None = None
+    viscosity: str | None = None
+    kinematic_viscosity: str | None = None
+    K: str | None = None
+    n: str | None = None
+
+
+class Fit(Section):
+    shorthand = "model"
+    model: str | None = None
+    residuals: Annotated[Literal["log", "relative", "absolute"] | None, Lower] = None
+    fix: Filled[str] = {}
+    bounds: Filled[Annotated[list[str | None], Field(min_length=2, max_length=2)]] = {}
+    corrections: OneOrMore[str] = []
+    compare: bool = True
+
+
+class Prose(Section):
+    aim: str | None = None
+    discussion: str | None = None
+    template: str | None = None
+
+
+class Front(Section):
+    """The keys that every kind of config has."""
+
+    title: str | None = None
+    session: Filled[OneOrMore[str]] = {}
+    report: Prose = Field(default_factory=Prose)
+    extends: str | None = None
+
+
+class Settings(Front):
+    experiment: str
+    data: OneOrMore[Source] = []
+    columns: Filled[Column] = {}
+    rig: Filled[Any] = {}
+    fluid: Fluid = Field(default_factory=Fluid)
+    where: Filled[OneOrMore[str]] = {}
+    exclude: dict[str, str | None] = {}
+    group_by: str | None = None
+    fit: Fit = Field(default_factory=Fit)
+    claimed: Filled[str] = {}
+
+
+@dataclass(frozen=True)
+class Config:
+    """Checked settings, and the tree that says where each was written."""
+
+    settings: Settings
+    tree: Tree
+
+
+S = TypeVar("S", bound=Section)
+_EXPECTED = {
+    "string_type": "expected one value here, not a list or a mapping",
+    "dict_type": "expected `key: value` pairs here",
+    "model_type": "expected `key: value` pairs here",
+    "list_type": "expected a list here, such as [a, b]",
+    "bool_parsing": "expected true or false",
+}
+
+
+def validate(model: type[S], data: Any, tree: Tree, *prefix: str | int) -> S:
+    """`data`, which stands at `prefix` in the tree, as a `model`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+    key = (*prefix, *_written_key(data, error["loc"]))
+    if error["type"] == "unknown_key":
+        name = error["ctx"]["key"]
+        raise InputError(f"unknown key {quoted(name)}. {error['ctx']['advice']}", tree.where(*key, name))
+    if error["type"] == "missing":
+        name = error["loc"][-1]
+        cure = "`labreduce list` names the experiments." if name == "experiment" else f"Add `{name}: ...`."
+        raise InputError(f"the key '{name}' is missing. {cure}", tree.where(*key))
+    expected = _EXPECTED.get(error["type"], error["msg"].replace("Input should be", "expected"))
+    raise InputError(f"{expected}; found {quoted(error['input'])}.", tree.where(*key))
+
+
+def _written_key(data: Any, location: tuple[str | int, ...]) -> list[str | int]:
+    """The part of pydantic's location that the user wrote; shorthands add levels that the file does not have."""
+    key: list[str | int] = []
+    for part in location:
+        if (isinstance(data, dict) and part in data) or (isinstance(data, list) and isinstance(part, int)):
+            key.append(part)
+            data = data[part]  # type: ignore[index]
+    return key
+
+
+def check_config(tree: Tree) -> Config:
+    if "system" in tree.data and "experiment" not in tree.data:
+        raise InputError("this config describes a pipe system. Run it with `labreduce predict`.", tree.where())
+    return Config(validate(Settings, tree.data, tree), tree)

@@ -1,0 +1,126 @@
+"""A config as plain data, merged with what it extends, that remembers where each key was written."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from labreduce.config.encoding import decode
+from labreduce.config.yaml_text import Key, parse_yaml
+from labreduce.errors import InputError
+from labreduce.files import Reader, digest, locate
+from labreduce.limits import CONFIG_BYTES, CONFIG_DEPTH, EXTENDS_DEPTH
+
+_REPLACED_WHOLE = {("data",), ("exclude",)}  # these describe one particular file
+
+
+@dataclass(frozen=True)
+class Place:
+    file: str
+    line: int | None
+    folder: Path
+
+
+@dataclass
+class Tree:
+    """`data` holds only dicts, lists, strings and None."""
+
+    data: dict[str, Any]
+    home: Place
+    places: dict[Key, Place] = field(default_factory=dict)
+
+    def place(self, key: Key) -> Place:
+        return next((self.places[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.places), self.home)
+
+    def where(self, *key: str | int) -> str:
+        """`config.yaml, line 3, rig.angle`: the start of a message about a key."""
+        place = self.place(key)
+        dotted = ".".join(str(part + 1 if isinstance(part, int) else part) for part in key)
+        return ", ".join(filter(None, (place.file, place.line and f"line {place.line}", dotted)))
+
+    def path(self, written: str, *key: str | int) -> Path:
+        """A path, taken from the folder of the config that wrote it."""
+        return locate(written, self.place(key).folder)
+
+    @contextmanager
+    def at(self, *key: str | int) -> Iterator[None]:
+        """Lay any refusal raised within at this key."""
+        try:
+            yield
+        except InputError as error:
+            raise error.at(self.where(*key)) from None
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for configs that differ only in comments, layout or the order of keys."""
+        return digest(json.dumps(self.data, sort_keys=True).encode())
+
+
+def load_tree(path: Path, reader: Reader) -> Tree:
+    return _load(path, reader, (), "")
+
+
+def tree_from_mapping(mapping: Mapping[str, Any], reader: Reader) -> Tree:
+    """A config given in Python. Its paths start from the current folder."""
+    return _extend(Tree(_plain(mapping, 0), Place("config", None, Path())), reader, ())
+
+
+def _plain(value: Any, depth: int) -> Any:
+    if depth > CONFIG_DEPTH:
+        raise InputError(f"the config nests deeper than the limit of {CONFIG_DEPTH} levels.", "config")
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    return None if value is None else str(value)
+
+
+def _load(path: Path, reader: Reader, chain: tuple[str, ...], where: str) -> Tree:
+    content = reader.read(path, CONFIG_BYTES, where)
+    try:
+        text, _ = decode(content)
+    except InputError:
+        raise InputError("this is not a text file. Give the YAML config, which names the data.", str(path)) from None
+    data, lines = parse_yaml(text, str(path))
+    places = {key: Place(str(path), line, path.parent) for key, line in lines.items()}
+    return _extend(Tree(data, Place(str(path), None, path.parent), places), reader, (*chain, os.path.realpath(path)))
+
+
+def _extend(tree: Tree, reader: Reader, chain: tuple[str, ...]) -> Tree:
+    written = tree.data.pop("extends", None)
+    if written is None:
+        return tree
+    where = tree.where("extends")
+    if not isinstance(written, str) or "\0" in written:
+        raise InputError("expected the path of one other config.", where)
+    path = tree.path(written, "extends")
+    if os.path.realpath(path) in chain:
+        raise InputError(f"{written} extends this config in its turn, which makes a loop. Remove one link.", where)
+    if len(chain) > EXTENDS_DEPTH:
+        raise InputError(f"more than the limit of {EXTENDS_DEPTH} configs extend one another.", where)
+    base = _load(path, reader, chain, where)
+    inherited = base.places | {(key,): base.place((key,)) for key in base.data}
+    places = {key: place for key, place in inherited.items() if not _overridden(tree.data, key)}
+    own = {(key,): tree.home for key in tree.data} | tree.places
+    return Tree(_merge(base.data, tree.data, ()), tree.home, places | own)
+
+
+def _overridden(data: Any, key: Key) -> bool:
+    for depth, part in enumerate(key):
+        if not isinstance(data, dict) or key[:depth] in _REPLACED_WHOLE:
+            return True
+        if part not in data:
+            return False
+        data = data[part]
+    return True
+
+
+def _merge(base: Any, own: Any, key: Key) -> Any:
+    if key[:1] == ("columns",) and len(key) == 2 and isinstance(own, str) != isinstance(base, str):
+        base, own = ({"from": side} if isinstance(side, str) else side for side in (base, own))
+    if not (isinstance(base, dict) and isinstance(own, dict)) or key in _REPLACED_WHOLE:
+        return own
+    return base | {name: _merge(base.get(name), value, (*key, name)) for name, value in own.items()}

@@ -1,0 +1,47 @@
+"""The one error that users see, and help in wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Bad input. The message says what was expected and how to mend it; `where` names the file and the line or key."""
+
+    def __init__(self, message: str, where: str = "") -> None:
+        super().__init__(message, where)
+        self.message = message
+        self.where = where
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.message}" if self.where else self.message
+
+    def at(self, where: str) -> "InputError":
+        """The same error, placed at `where` unless it has a place already."""
+        return InputError(self.message, self.where or where)
+
+
+def listing(items: Iterable[object], word: str = "and", most: int = 12) -> str:
+    """`a, b and c`, cut short after `most` items."""
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most} more"
+    return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else "".join(texts)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 row`, `2 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(text: object) -> str:
+    """A user's text in quotes, on one line and cut to a length that suits a message."""
+    line = "".join(c if c.isprintable() else " " for c in " ".join(str(text)[:200].split()))
+    return f"'{line if len(line) <= 60 else line[:57] + '...'}'"
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, followed by all of them."""
+    names = {name.casefold(): name for name in known}
+    near = get_close_matches(str(word)[:100].casefold(), names, n=1)
+    offer = f"Did you mean '{names[near[0]]}'? " if near else ""
+    return f"{offer}Known here: {listing(names.values(), most=30) or 'nothing'}."

@@ -1,0 +1,142 @@
+"""Text to a grid: finding the separator, and splitting the lines."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from labreduce.arrays import thin
+from labreduce.config.units import known_unit
+from labreduce.errors import InputError, quoted
+from labreduce.ingest.grid import EMPTY, MISSED, NUMBER, Grid, build_grid, mark_cell
+from labreduce.limits import CELL_CHARACTERS, CELLS
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "؛": "؛", "،": "،"}
+_OTHER_NAMES = {"\\t": "\t", "": " ", "spaces": " ", "whitespace": " "}
+_BATCH = 8192
+
+
+def text_grid(text: str, separator: str | None = None) -> Grid:
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", lambda ends: "\n" if ends[0][-1] == "\n" else "\n" * len(ends[0]), text)
+    if text.count("\n") > CELLS // 4:
+        raise InputError(f"the file has more than the limit of {CELLS // 4:,} lines. Split it.")
+    if separator is not None:
+        separator = (SEPARATORS | _OTHER_NAMES).get(separator.lower(), separator)
+        if len(separator) != 1 or separator in '"\n\r':
+            raise InputError(f"{quoted(separator)} is not a separator. Write comma, semicolon, tab or space.")
+    elif declared := re.match(r'"?sep=([^"\n])"?\n', text):  # Excel's own way to say it
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _find_separator(text)
+    return build_grid(_spaced(text) if separator == " " else _delimited(text, separator), separator)
+
+
+def _lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 1_000_000) + 1 or len(text)
+        yield from [line + "\n" for line in text[start:end].removesuffix("\n").split("\n")]
+        start = end
+
+
+def _find_separator(text: str) -> str:
+    """The separator that leaves the most lines made of numbers. Commas and spaces also occur within cells."""
+    lines = [line for line in text[:400_000].split("\n") if re.search(r"\d", line)]
+    sample = [lines[i][:2000] for i in thin(len(lines), 120)]
+
+    def score(separator: str) -> tuple[float, int]:
+        total, hits = 0.0, 0
+        for line in sample:
+            if separator not in line:
+                continue
+            cells = _split_spaces(line) if separator == " " else _split_one(line, separator)
+            marks = [mark for cell in cells[:40] if (mark := mark_cell(cell.strip())) != EMPTY]
+            if len(cells) > 1 and NUMBER in marks:
+                total, hits = total + (marks.count(NUMBER) + marks.count(MISSED)) / len(marks), hits + 1
+        return total, hits
+
+    scores = {separator: score(separator) for separator in SEPARATORS.values()}
+    most = max(hits for _, hits in scores.values())
+    for separator in "\t;؛|":
+        if scores[separator][1] > 0.6 * most and (separator != "\t" or not re.search(r"\d[,;]\t", text[:4000])):
+            return separator
+    best = max(",،; ", key=lambda separator: scores[separator][0])
+    return best if scores[best][1] > 0.3 * len(sample) or best == "," else ";"
+
+
+def _split_one(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _delimited(text: str, separator: str) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
+    csv.field_size_limit(CELL_CHARACTERS)
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        while rows := list(islice(reader, _BATCH)):
+            numbers: Sequence[int] = range(done + 1, done + 1 + len(rows))
+            if reader.line_num != done + len(rows) or any("\n" in cell for cell in rows[-1]):
+                numbers = _starts(rows, done + 1, separator)
+            yield rows, numbers
+            done = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"a cell near line {reader.line_num} passes the limit of {CELL_CHARACTERS:,} characters. "
+            'Look for a quote mark (") that is never closed.'
+        ) from None
+
+
+def _starts(rows: list[list[str]], line: int, separator: str) -> list[int]:
+    """Line numbers where quoted cells hold line breaks. A stray quote that swallows readings is refused."""
+    starts = []
+    for row in rows:
+        starts.append(line)
+        for cell in row:
+            if re.search(rf"\n *[\d.]+ *{re.escape(separator)} *[\d.]", cell):
+                raise InputError(f'a quote mark (") on line {line} takes in the readings below it. Remove or close it.')
+            line += cell.count("\n")
+        line += 1
+    return starts
+
+
+def _spaced(text: str) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
+    lines, done = _lines(text), 0
+    while batch := list(islice(lines, _BATCH)):
+        rows = [line.split() if _PLAIN_LINE.fullmatch(line) else _split_spaces(line) for line in batch]
+        for place in range(min(len(rows), 200) - 2, -1, -1):  # headers take their width from the line below
+            if rows[place] and not any(mark_cell(cell) == NUMBER for cell in rows[place][:2]):
+                width = next((len(row) for row in rows[place + 1 : place + 4] if len(row) > 1), 0)
+                rows[place] = _split_header(batch[place], width)
+        yield rows, range(done + 1, done + 1 + len(rows))
+        done += len(rows)
+
+
+_PLAIN_LINE = re.compile(r"[-+\d.,eE\s]*")
+_WORD = re.compile(r'"[^"]*"|[(\[][^()\[\]]*[)\]]|[^\s(\[]+(?:[(\[][^()\[\]]*[)\]])?|\S+')
+
+
+def _split_spaces(line: str) -> list[str]:
+    cells: list[str] = []
+    for word in _WORD.findall(line[:CELL_CHARACTERS]):
+        if cells and cells[-1][-1:].isdigit() and mark_cell(word) not in (NUMBER, MISSED) and known_unit(word):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word.strip('"'))
+    return cells
+
+
+def _split_header(line: str, width: int) -> list[str]:
+    """A line of words as `width` names, if there is a natural way to cut it so; otherwise whole, as a title."""
+    line = line.strip().lstrip("#% ")
+    words = _WORD.findall(line)
+    with_units: list[str] = []
+    for word in words:
+        if with_units and word[0] in "([" and with_units[-1][-1] not in ")]":
+            with_units[-1] += f" {word}"
+        else:
+            with_units.append(word)
+    for names in (re.split(r"\s{2,}|\t", line), with_units, re.split(r"(?<=[)\]])\s+", line)):
+        if len(names) == width:
+            return [name.strip('"') for name in names]
+    return [line]

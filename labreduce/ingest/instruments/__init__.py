@@ -1,0 +1,22 @@
+"""Instrument exports, recognised by their content. Each module gives the tables of a sheet, or none."""
+
+from labreduce.ingest.grid import Grid
+from labreduce.ingest.instruments import rheocompass, rheoplus, rheowin, trios, vdas
+from labreduce.ingest.table import Table
+
+_FORMATS = {
+    "Anton Paar RheoCompass": rheocompass.tables,
+    "Anton Paar RheoPlus": rheoplus.tables,
+    "TA TRIOS": trios.tables,
+    "HAAKE RheoWin": rheowin.tables,
+    "TecQuipment VDAS": vdas.tables,
+}
+
+
+def instrument_tables(grid: Grid) -> list[Table]:
+    for name, read in _FORMATS.items():
+        if tables := [table for table in read(grid) if len(table)]:
+            for table in tables:
+                table.understood["instrument"] = name
+            return tables
+    return []

@@ -1,0 +1,50 @@
+"""Kinds of quantity: the SI unit each is held in, and the units it reads well in."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`shown` lists display units from small to large; the first also serves as the example in messages."""
+
+    name: str
+    si: str
+    shown: tuple[str, ...] = ()
+
+    @property
+    def example(self) -> str:
+        return self.shown[0] if self.shown else self.si
+
+
+NUMBER = Kind("pure number", "")
+TEXT = Kind("text", "")
+ANY = Kind("quantity in any unit", "")
+DIAL = Kind("dial reading", "")
+LENGTH = Kind("length", "m", ("mm", "m"))
+HEAD = Kind("head", "m", ("mm", "m"))
+DEPTH = Kind("depth of water", "m", ("mm", "m"))
+AREA = Kind("area", "m^2", ("mm^2", "m^2"))
+VOLUME = Kind("volume", "m^3", ("mL", "L", "m^3"))
+TIME = Kind("time", "s")
+MASS = Kind("mass", "kg", ("g", "kg"))
+ANGLE = Kind("angle", "rad", ("deg",))
+TEMPERATURE = Kind("temperature", "K", ("°C",))
+FLOW = Kind("flow rate", "m^3/s", ("mL/s", "L/s", "m^3/s"))
+VELOCITY = Kind("velocity", "m/s", ("mm/s", "m/s"))
+ACCELERATION = Kind("acceleration", "m/s^2")
+ROTATION = Kind("speed of rotation", "rad/s", ("rpm",))
+RATE = Kind("shear rate", "1/s")
+PRESSURE = Kind("pressure", "Pa", ("Pa", "kPa", "MPa"))
+ABSOLUTE_PRESSURE = Kind("absolute pressure", "Pa", ("kPa",))
+STRESS = Kind("stress", "Pa", ("Pa", "kPa"))
+FORCE = Kind("force", "N", ("mN", "N", "kN"))
+TORQUE = Kind("torque", "N m", ("mN m", "N m"))
+POWER = Kind("power", "W", ("W", "kW"))
+DENSITY = Kind("density", "kg/m^3")
+SPECIFIC_WEIGHT = Kind("specific weight", "N/m^3", ("N/m^3", "kN/m^3"))
+VISCOSITY = Kind("viscosity", "Pa s", ("mPa s", "Pa s"))
+KINEMATIC_VISCOSITY = Kind("kinematic viscosity", "m^2/s", ("mm^2/s",))
+CONSISTENCY = Kind("consistency", "Pa s^n")
+TENSION = Kind("surface tension", "N/m", ("mN/m",))
+MOLAR_ENERGY = Kind("energy per mole", "J/mol", ("kJ/mol",))
+POWER_DENSITY = Kind("stress times shear rate", "Pa/s")
