@@ -1,0 +1,24 @@
+"""Fluid-mechanics and rheology lab data, from raw readings to fitted results and a report.
+
+The names below are the public Python interface. They load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from labreduce.errors import InputError
+from labreduce.version import __version__
+
+if TYPE_CHECKING:
+    from labreduce.api import predict, run
+    from labreduce.findings import Finding
+    from labreduce.results import Result, Results
+
+__all__ = ["Finding", "InputError", "Result", "Results", "__version__", "predict", "run"]
+_HOMES = {"run": "api", "predict": "api", "Finding": "findings", "Result": "results", "Results": "results"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'labreduce' has no attribute {name!r}")
+    return getattr(import_module(f"labreduce.{_HOMES[name]}"), name)

@@ -31,6 +31,7 @@ class Tree:
     data: dict[str, Any]
     home: Place
     places: dict[Key, Place] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()  # this config and those that it extends
 
     def place(self, key: Key) -> Place:
         return next((self.places[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.places), self.home)
@@ -86,7 +87,8 @@ def _load(path: Path, reader: Reader, chain: tuple[str, ...], where: str) -> Tre
         raise InputError("this is not a text file. Give the YAML config, which names the data.", str(path)) from None
     data, lines = parse_yaml(text, str(path))
     places = {key: Place(str(path), line, path.parent) for key, line in lines.items()}
-    return _extend(Tree(data, Place(str(path), None, path.parent), places), reader, (*chain, os.path.realpath(path)))
+    tree = Tree(data, Place(str(path), None, path.parent), places, (path,))
+    return _extend(tree, reader, (*chain, os.path.realpath(path)))
 
 
 def _extend(tree: Tree, reader: Reader, chain: tuple[str, ...]) -> Tree:
@@ -105,7 +107,7 @@ def _extend(tree: Tree, reader: Reader, chain: tuple[str, ...]) -> Tree:
     inherited = base.places | {(key,): base.place((key,)) for key in base.data}
     places = {key: place for key, place in inherited.items() if not _overridden(tree.data, key)}
     own = {(key,): tree.home for key in tree.data} | tree.places
-    return Tree(_merge(base.data, tree.data, ()), tree.home, places | own)
+    return Tree(_merge(base.data, tree.data, ()), tree.home, places | own, (*tree.files, *base.files))
 
 
 def _overridden(data: Any, key: Key) -> bool:

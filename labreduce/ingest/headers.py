@@ -63,7 +63,7 @@ def split_unit(text: str, trust_brackets: bool = True) -> tuple[str, str | None]
         if joint[0] == "_":
             unit = re.sub(r"(?<!per)_(?=s$|min$|h$|m3$|cm3$)", "/", unit) if "pa_s" not in unit.lower() else unit
         label = joint[0] in " _" and unit in ("A", "C", "c", "F", "f", "P", "U", "r", "V")  # "Tap A", "head_C"
-        if name and not label and not unit[:1].isdigit() + (unit[:2] == "1/") == 1 and _has_dimension(unit):
+        if name and not label and not re.match(r"\d(?!/)", unit) and _has_dimension(unit):
             return name, unit
         if label and unit.upper() in "CF" and name.casefold().startswith("temp"):
             return name, unit

@@ -1,0 +1,6 @@
+"""`python -m labreduce`."""
+
+from labreduce.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="labreduce")

@@ -1,0 +1,1 @@
+"""Columns to inputs, units to SI, repeats, filters and groups."""

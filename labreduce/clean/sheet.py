@@ -1,0 +1,196 @@
+"""All the rows of a session, with every input that the config and the headers supply."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labreduce import kinds
+from labreduce.arrays import Index, Real
+from labreduce.clean.columns import read_column
+from labreduce.clean.constants import Constants, known_input, read_constants
+from labreduce.clean.given import Given, plain_label, read_constant
+from labreduce.clean.match import match_columns
+from labreduce.config.quantity import parse_quantity
+from labreduce.config.schema import Column, Config
+from labreduce.errors import InputError, listing, quoted
+from labreduce.experiments.declare import Experiment, Input
+from labreduce.findings import Finding, note, warning
+from labreduce.fitting.sources import Source
+from labreduce.ingest.table import Table
+
+
+@dataclass
+class Sheet:
+    """`given` is keyed by the name that each input is held under. Rows run through the tables in turn."""
+
+    config: Config
+    experiment: Experiment
+    fluid: str
+    tables: list[Table]
+    given: dict[str, Given]
+    by_table: list[dict[str, Given]]  # keyed by the input's own name
+    lines: Index
+    table_of: Index
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+
+def read_sheet(config: Config, experiment: Experiment, tables: list[Table]) -> Sheet:
+    constants = read_constants(config, experiment)
+    by_table = [_table_inputs(config, constants, table, number) for number, table in enumerate(tables)]
+    names = dict.fromkeys(name for given in by_table for name in given)
+    joined = [_join(name, [given.get(name) for given in by_table], tables) for name in names]
+    given = {one.item.name: one for one in joined}
+    for name, tabled in constants.tabled.items():
+        if name not in given and not (name == "viscosity" and {"kinematic_viscosity", "flow_index"} & set(given)):
+            given[name] = tabled
+    lines = np.concatenate([table.body.lines for table in tables])
+    table_of = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    return Sheet(config, constants.experiment, constants.fluid, tables, given, by_table, lines, table_of)
+
+
+def _table_inputs(config: Config, constants: Constants, table: Table, number: int) -> dict[str, Given]:
+    tree, experiment = config.tree, constants.experiment
+    given = dict(constants.given)
+    sources = config.settings.data
+    for name, text in (sources[number].set if number < len(sources) else {}).items():
+        with tree.at(*(("data", number) if isinstance(tree.data["data"], list) else ("data",)), "set", name):
+            one = given[name] = read_constant(known_input(experiment, name), text, "data.set", constants.manometer)
+            one.shared = [replace(source, label=f"{source.label} of table {number + 1}") for source in one.shared]
+    taken: set[int] = set()
+    for name, (spec, key) in constants.columns.items():
+        if spec.origin and name not in given:
+            with tree.at(*key):
+                columns = [table.column(written) for written in spec.origin]
+                given[name] = read_column(table, experiment.input[name], spec, columns, constants.manometer)
+            given[name].explicit = True
+            others = (spec.minus, spec.uncertainty and spec.uncertainty.column)
+            taken |= {*columns, *(table.column(other) for other in others if other)}
+    matches = match_columns(table, [item for item in experiment.inputs if _sought(item, given)], taken)
+    for name, columns in matches.items():
+        spec, key = constants.columns.get(name, (Column(), ()))
+        found = _matched(table, experiment.input[name], spec, columns, constants.manometer)
+        found.explicit = bool(key)
+        found.problem = found.problem and found.problem.at(tree.where(*key) if key else tree.where())
+        if name not in given:
+            given[name] = found
+        elif conflict := _conflict(given[name], found):
+            given[name] = replace(given[name], findings=[conflict])
+    for name, (spec, key) in constants.columns.items():
+        with tree.at(*key):
+            if name not in given:
+                raise InputError(f"no header of {table.file} says {name}. Add `from:`. It has {table.catalogue()}.")
+            if given[name].constant and spec.uncertainty:
+                given[name] = _with_reading_uncertainty(given[name], spec.uncertainty.value or "", len(table))
+    return given
+
+
+def _sought(item: Input, given: dict[str, Given]) -> bool:
+    """Whether to look for an input among the headers. A constant is looked for too, to see if a column disagrees."""
+    return item.name not in given or given[item.name].constant
+
+
+def _matched(table: Table, item: Input, spec: Column, columns: list[int], manometer: bool) -> Given:
+    try:
+        if len(columns) > 1 and not _are_repeats(table, item, spec, columns):
+            names = [table.reference(column) for column in columns]
+            raise InputError(
+                f"{item.name} could be any of the columns {listing(quoted(table.label(c)) for c in columns)} of "
+                f"{table.file}. Choose with `columns: {{{item.name}: {names[0]}}}`; average repeats with "
+                f"`{{from: [{', '.join(names)}]}}`; or subtract with `{{from: {names[1]}, minus: {names[0]}}}`."
+            )
+        given = read_column(table, item, spec.model_copy(update={"origin": columns}), columns, manometer)
+    except InputError as error:
+        return Given(item, problem=error, origin=f"column {quoted(table.label(columns[0]))}", columns=columns)
+    if len(columns) > 1:
+        given.findings.append(note("repeats_averaged", f"The {given.origin} are taken as repeats, and averaged."))
+    return given
+
+
+def _are_repeats(table: Table, item: Input, spec: Column, columns: list[int]) -> bool:
+    """Timings that agree are repeats. Two heads or two pressures may as well be two places, so the user must say."""
+    if item.kind not in (kinds.TIME, kinds.FLOW):
+        return False
+    each = np.array([read_column(table, item, spec, [column], False).values for column in columns])
+    spread = np.fmax.reduce(each) / np.fmin.reduce(each) - 1
+    return bool(np.mean((spread >= 0) & (spread < 0.15)) > 0.7)
+
+
+def _conflict(constant: Given, column: Given) -> Finding | None:
+    if column.problem or column.item.name != constant.item.name or constant.item.kind is kinds.TEXT:
+        return None
+    allowed = 2.0 if constant.item.kind is kinds.TEMPERATURE else 0.02 * abs(constant.values)
+    if np.mean(np.abs(column.values - constant.values) > allowed) < 0.2:
+        return None
+    return warning(
+        "input_conflict",
+        f"The config gives {plain_label(constant.item)} as {quoted(constant.written)}, and the {column.origin} says "
+        "otherwise. The config's value is used. Remove it to use the column.",
+    )
+
+
+def _with_reading_uncertainty(given: Given, text: str, rows: int) -> Given:
+    """A constant that is set afresh for each row, such as a volume filled to a mark."""
+    quantity = parse_quantity(text, given.item.kind)
+    if quantity.unit.text == "%":
+        u = abs(given.values) * quantity.difference
+    elif given.unit and quantity.unit.dims == given.unit.dims:
+        u = quantity.difference
+    else:
+        raise InputError(f"write the uncertainty of {given.item.name} as a percentage, or in a unit like its own.")
+    return replace(given, u=np.full(rows, abs(u)))
+
+
+def _join(name: str, parts: list[Given | None], tables: list[Table]) -> Given:
+    """One input over the rows of all the tables. Where a table lacks it, its rows have no value."""
+    present = [part for part in parts if part]
+    first = present[0]
+    if first.item.kind is kinds.TEXT:
+        parts = _common_words(parts)
+        first = next(filter(None, parts))
+    if all(part is parts[0] for part in parts) and (len(parts) == 1 or first.u is None):
+        return first
+    if spoilt := next((part for part in present if part.problem), None):
+        return spoilt
+    if any(part.item.name != first.item.name for part in present):
+        raise InputError(f"{name} is a length in one file and a pressure in another. Give it the same way in all.")
+    sizes = [len(table) for table in tables]
+    starts = np.cumsum([0, *sizes])
+
+    def stack(pieces: list[Real], missing: Real) -> Real:
+        return np.concatenate([np.broadcast_to(missing if p is None else p, n) for p, n in zip(pieces, sizes, strict=True)])
+
+    def cells(row: int) -> str:
+        number = int(np.searchsorted(starts, row, side="right")) - 1
+        part = parts[number]
+        return part.written or part.cells(row - int(starts[number])) if part else ""
+
+    def shift(part: Given | None, label: str) -> Real:
+        return next((s.shifts[first.item.name] for s in part.shared if s.label == label), None) if part else None
+
+    labels = dict.fromkeys(source.label for part in present for source in part.shared)
+    return replace(
+        first,
+        values=stack([part and part.values for part in parts], np.nan),
+        shared=[Source(label, {first.item.name: stack([shift(p, label) for p in parts], 0.0)}) for label in labels],
+        u=stack([part and part.u for part in parts], 0.0) if any(part.u is not None for part in present) else None,
+        dof=sum(part.dof for part in present),
+        typed=stack([part and part.typed for part in parts], np.nan),
+        per_typed=stack([part and part.per_typed for part in parts], 1.0),
+        blank=stack([part and part.blank for part in parts], False),
+        cells=cells,
+        written="",
+        findings=list(dict.fromkeys(finding for part in present for finding in part.findings)),
+    )
+
+
+def _common_words(parts: list[Given | None]) -> list[Given | None]:
+    """Recode words so that the choices come first, in their declared order, and every table shares one list."""
+    present = [part for part in parts if part]
+    words = list(dict.fromkeys([*present[0].item.choices, *(word for part in present for word in part.words)]))
+    recoded: dict[int, Given] = {}
+    for part in present:
+        codes = np.array([*(words.index(word) for word in part.words), np.nan])
+        recoded[id(part)] = replace(part, values=codes[np.nan_to_num(part.values, nan=-1).astype(int)], words=words)
+    return [part and recoded[id(part)] for part in parts]

@@ -1,0 +1,286 @@
+"""What the flow curve and the two rheometers share: the seven models, their results, and how they are read."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from labreduce import kinds
+from labreduce.arrays import Array, Real, Values, merge_repeats
+from labreduce.experiments.declare import Across, Equation, Expectation, Input, Output, Variable
+from labreduce.experiments.plots import Fitted, Plot, Points
+from labreduce.experiments.view import View
+from labreduce.findings import Finding, warning
+from labreduce.fitting.fitter import Fitter
+from labreduce.fitting.laws import Law, Parameter, log_line, straight_line
+from labreduce.physics import rheology
+from labreduce.physics.properties import GAS_CONSTANT
+from labreduce.rounding import significant
+
+FIT = "flow curve"
+Starts = list[tuple[float, ...]]
+
+
+def _power_start(rate: Array, stress: Array) -> Starts:
+    consistency, index = log_line(rate, stress)
+    index = float(np.clip(index, 0.05, 8))
+    return [(float(np.exp(np.mean(np.log(stress) - index * np.log(rate)))) or consistency, index)]
+
+
+def _bingham_start(rate: Array, stress: Array) -> Starts:
+    return [(0.7 * stress.min(), max(straight_line(rate, stress)[0], 0.01 * stress.max() / rate.max()))]
+
+
+def _herschel_start(rate: Array, stress: Array) -> Starts:
+    return [(part * stress.min(), *_power_start(rate, stress - part * stress.min())[0]) for part in (0.3, 0.9)]
+
+
+def _plateau_start(exponent: float) -> Callable[[Array, Array], Starts]:
+    def start(rate: Array, stress: Array) -> Starts:
+        viscosity = stress / rate
+        knee = rate[np.argmin(np.abs(viscosity - viscosity.max() / 2))]
+        return [(1.1 * viscosity.max(), 0.2 * viscosity.min(), 1 / knee, exponent)]
+
+    return start
+
+
+_YIELD, _K = Parameter("yield_stress", 0), Parameter("K", 0, factor=True)
+_N = Parameter("n", 0.01, 10)
+_PLATEAUS = (Parameter("zero_shear_viscosity", 0), Parameter("infinite_shear_viscosity", 0), Parameter("time_constant", 0))
+MODELS = {
+    "power_law": Law("power law", (_K, _N), rheology.power_law, _power_start),
+    "newtonian": Law(
+        "Newtonian",
+        (Parameter("viscosity", 0, factor=True),),
+        rheology.newtonian,
+        lambda rate, stress: [(np.exp(np.mean(np.log(stress / rate))),)],
+    ),
+    "bingham": Law("Bingham", (_YIELD, Parameter("plastic_viscosity", 0)), rheology.bingham, _bingham_start),
+    "herschel_bulkley": Law("Herschel-Bulkley", (_YIELD, _K, _N), rheology.herschel_bulkley, _herschel_start),
+    "casson": Law(
+        "Casson",
+        (_YIELD, Parameter("casson_viscosity", 0)),
+        rheology.casson,
+        lambda rate, stress: [tuple(value / 2 for value in _bingham_start(rate, stress)[0])],
+    ),
+    "cross": Law("Cross", (*_PLATEAUS, Parameter("m", 0.01, 2)), rheology.cross, _plateau_start(0.7)),
+    "carreau": Law("Carreau", (*_PLATEAUS, Parameter("n", 0, 3)), rheology.carreau, _plateau_start(0.4)),
+}
+MODEL_NAMES = (*MODELS, "auto")
+_BY_TITLE = {law.name: law for law in MODELS.values()}
+
+RAMP = Input("ramp", "Ramp", r"\text{ramp}", kinds.TEXT, "direction, sweep", choices=("up", "down"), setting=True, per_row=True)
+OUTPUTS = (
+    Output("viscosity", "Viscosity", r"\mu", kinds.VISCOSITY),
+    Output("yield_stress", "Yield stress", r"\tau_0", kinds.STRESS, at_bound="A model without one is simpler."),
+    Output("plastic_viscosity", "Plastic viscosity", r"\mu_p", kinds.VISCOSITY),
+    Output("casson_viscosity", "Casson viscosity", r"\mu_c", kinds.VISCOSITY),
+    Output("zero_shear_viscosity", "Zero-shear viscosity", r"\eta_0", kinds.VISCOSITY),
+    Output("infinite_shear_viscosity", "Infinite-shear viscosity", r"\eta_\infty", kinds.VISCOSITY),
+    Output("time_constant", "Time constant", r"\lambda", kinds.TIME),
+    Output("K", "Consistency", "K", kinds.CONSISTENCY),
+    Output("n", "Flow index", "n", kinds.NUMBER),
+    Output("m", "Cross exponent", "m", kinds.NUMBER),
+    Output("exponent", "Slope of the log-log line", "n'", kinds.NUMBER, check=True),
+    Output("hysteresis_area", "Hysteresis area, up less down", "A", kinds.POWER_DENSITY),
+    Output("activation_energy", "Activation energy", "E_a", kinds.MOLAR_ENERGY),
+)
+TRUE_RATE = Variable("true_rate", "Shear rate", r"\dot\gamma", kinds.RATE)
+TRUE_VISCOSITY = Variable("true_viscosity", "Apparent viscosity", r"\eta", kinds.VISCOSITY)
+_SPAN = r"\frac{\tau}{\dot\gamma} = \eta_\infty + "
+EQUATIONS = (
+    *(
+        Equation(f"The {MODELS[name].name} model", tex, model=MODELS[name].name)
+        for name, tex in {
+            "power_law": r"\tau = K \dot\gamma^n",
+            "newtonian": r"\tau = \mu \dot\gamma",
+            "bingham": r"\tau = \tau_0 + \mu_p \dot\gamma",
+            "herschel_bulkley": r"\tau = \tau_0 + K \dot\gamma^n",
+            "casson": r"\sqrt{\tau} = \sqrt{\tau_0} + \sqrt{\mu_c \dot\gamma}",
+            "cross": _SPAN + r"\frac{\eta_0 - \eta_\infty}{1 + (\lambda \dot\gamma)^m}",
+            "carreau": _SPAN + r"(\eta_0 - \eta_\infty) (1 + (\lambda \dot\gamma)^2)^{(n-1)/2}",
+        }.items()
+    ),
+    Equation(
+        "Hysteresis, over the rates that both ramps cover",
+        r"A = \int (\tau_\text{up} - \tau_\text{down}) d\dot\gamma",
+        "hysteresis_area",
+    ),
+    Equation("Arrhenius, of the viscosity or of K", r"\mu = \mu_\infty \exp\frac{E_a}{R T}", "activation_energy"),
+)
+CHECKS = (
+    "The models are ranked by AICc. The behaviour is named only where the 95 % intervals bear it out.",
+    "Rows at temperatures more than 3 K apart in one fit draw a warning.",
+)
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """How an instrument sees a flow curve. The first of `x` is the shear rate that a Newtonian fluid would have."""
+
+    x: tuple[str, ...]
+    stress: str
+    wrap: Callable[[Law], Law] = lambda law: law
+
+
+def model_of(law: Law | str) -> Law:
+    """The plain model behind an instrument's version of it."""
+    return _BY_TITLE[law if isinstance(law, str) else law.name]
+
+
+def curve_of(model: Law, parameters: Real) -> rheology.Curve:
+    own = list(parameters)[: len(model.parameters)]
+    return lambda rate: model.function(rate, *own)
+
+
+def fit_flow_curve(lab: Fitter, geometry: Geometry) -> tuple[Law, dict[str, float]]:
+    """The chosen model and everything found with it."""
+    laws = {name: geometry.wrap(law) for name, law in MODELS.items()}
+    wanted = laws.get(lab.options.model or "power_law")
+    law, found = lab.choose(FIT, list(laws.values()), wanted, geometry.x, geometry.stress, "log")
+    if model_of(law) is MODELS["newtonian"]:
+        slope = Law("power law", (Parameter("prefactor", 0), Parameter("exponent")), rheology.power_law, _power_start)
+        check = lab.fit("log-log line", slope, geometry.x[0], geometry.stress, residuals="log", check=True)
+        found = found | ({"exponent": check["exponent"]} if check else {})
+    return model_of(law), found | hysteresis(lab, geometry)
+
+
+def hysteresis(lab: Fitter, geometry: Geometry) -> dict[str, float]:
+    ramp = lab.nominal.get("ramp", np.nan)
+    if min(np.sum(ramp == 0), np.sum(ramp == 1)) < 2:
+        return {}
+    return lab.summarise("hysteresis", _area_between, geometry.x[0], geometry.stress, "ramp")
+
+
+def _area_between(rate: Array, stress: Array, ramp: Array) -> Mapping[str, float]:
+    up, down = (merge_repeats(rate[ramp == way], stress[ramp == way]) for way in (0, 1))
+    low, high = max(up[0][0], down[0][0]), min(up[0][-1], down[0][-1])
+    grid = np.unique(np.clip(np.concatenate([up[0], down[0]]), low, high))
+    area = np.trapezoid(np.interp(grid, *up) - np.interp(grid, *down), grid)
+    return {"hysteresis_area": float(area) if high > low else np.nan}
+
+
+def expect(view: View) -> Iterator[Expectation]:
+    advice = "The fluid is not Newtonian over this range, so one viscosity does not describe it. Try `model: auto`."
+    yield Expectation("exponent", 1.0, "a Newtonian fluid", (0.9, 1.1), advice, "exponent_off_theory")
+
+
+def check(view: View) -> Iterator[Finding]:
+    known = view["temperature"][np.isfinite(view["temperature"])] if "temperature" in view else []
+    if len(known) and np.ptp(known) > 3:
+        yield warning(
+            "mixed_temperatures",
+            f"The rows span {significant(float(np.ptp(known)), 3)} K and are fitted as one fluid, though viscosity "
+            "changes by several per cent for each kelvin. Fit them apart with `group_by: temperature`, or choose with "
+            "`where`.",
+        )
+
+
+def interpret(view: View) -> Iterator[str]:
+    results = view.results
+    if FIT in view.solution.fitter.records:
+        yield f"The {view.law(FIT)} model was fitted. {_behaviour(view)}"
+    if (area := results.get("hysteresis_area")) and area.interval:
+        low, high = area.interval
+        if low > 0 or high < 0:
+            word, side = ("thixotropic", "below") if low > 0 else ("rheopectic", "above")
+            yield f"The down ramp lies {side} the up ramp, so the fluid is {word}."
+        else:
+            yield "The up and down ramps agree within their uncertainty: no dependence on time shows."
+
+
+def _behaviour(view: View) -> str:
+    results = view.results
+    words = []
+    if (stress := results.get("yield_stress")) and stress.interval and stress.interval[0] > 0:
+        words.append("plastic (its yield stress is clear of zero)")
+    index = results.get("n") or results.get("exponent")
+    if index and index.interval:
+        low, high = index.interval
+        if high < 0.98 or (high < 1 and low < 0.95):
+            words.append("shear-thinning (the interval of n lies below 1)")
+        elif low > 1.02 or (low > 1 and high > 1.05):
+            words.append("dilatant (the interval of n lies above 1)")
+        elif low > 0.9 and high < 1.1 and not words:
+            words.append("Newtonian as far as these readings show (n is 1 within 10 %)")
+    at_rest, at_speed = results.get("zero_shear_viscosity"), results.get("infinite_shear_viscosity")
+    if "m" in results and at_rest and at_speed and at_rest.interval and at_rest.span[0] > at_speed.span[1]:
+        words.append("shear-thinning (its viscosity falls from one plateau towards another)")
+    return f"The fluid is {' and '.join(words)}." if words else "The intervals are too wide to name its behaviour."
+
+
+def curve_plots(view: View, rate: str, stress: str, viscosity: str) -> Iterator[Plot]:
+    model = model_of(view.law(FIT))
+
+    def fitted(x: Array, *parameters: float) -> Array:
+        return np.asarray(curve_of(model, parameters)(x))
+
+    points = [Points()]
+    if "ramp" in view and len(np.unique(view["ramp"])) > 1:
+        points = [Points("up ramp", view["ramp"] == 0), Points("down ramp", view["ramp"] != 0)]
+    log = "xy" if view[rate].max() > 8 * view[rate].min() else ""
+    yield Plot(
+        "flow-curve", "Shear stress against shear rate.", rate, stress,
+        [*points, Fitted(FIT, model.name, fitted)], log=log, residuals=[FIT],
+    )  # fmt: skip
+    yield Plot(
+        "viscosity", "Apparent viscosity against shear rate.", rate, viscosity,
+        [*points, Fitted(FIT, model.name, lambda x, *parameters: fitted(x, *parameters) / x)], log="xy",
+    )  # fmt: skip
+
+
+_THICKNESS = ("viscosity", "K", "plastic_viscosity", "casson_viscosity", "zero_shear_viscosity")
+
+
+def _thickness(values: Values) -> str:
+    return next((name for name in _THICKNESS if name in values), "")
+
+
+def _arrhenius(v: Values, lab: Fitter) -> Mapping[str, Real]:
+    name = _thickness(v)
+    if not name or len(np.unique(lab.nominal["temperature"])) < 2:
+        return {}
+    middle = float(np.mean(1 / lab.nominal["temperature"]))
+
+    def start(temperature: Array, viscosity: Array) -> tuple[float, float]:
+        slope, intercept = straight_line(1 / temperature - middle, np.log(viscosity))
+        return float(np.exp(intercept)), slope * GAS_CONSTANT
+
+    law = Law(
+        "Arrhenius law",
+        (Parameter("at_mean_temperature", 0), Parameter("activation_energy")),
+        lambda t, at_middle, energy: at_middle * np.exp(energy / GAS_CONSTANT * (1 / t - middle)),
+        lambda t, y: [start(t, y)],
+        lambda t, y: [start(t, y)[0], 1e4],
+    )
+    found = lab.fit("Arrhenius line", law, "temperature", name, residuals="log")
+    return {"activation_energy": found["activation_energy"], "inverse_temperature": 1000 / v["temperature"]}
+
+
+def _arrhenius_plots(view: View) -> Iterator[Plot]:
+    if "activation_energy" in view.results:
+        law = view.solution.fitter.records["Arrhenius line"].term.objective.law  # type: ignore[attr-defined]
+        yield Plot(
+            "arrhenius", "The Arrhenius plot: each point is one group's result.",
+            Variable("inverse_temperature", "1000 K / temperature", "1000/T", kinds.NUMBER),
+            _thickness(view.solution.values),
+            [Points(), Fitted("Arrhenius line", function=lambda x, *parameters: law.function(1000 / x, *parameters))],
+            log="y", residuals=["Arrhenius line"],
+        )  # fmt: skip
+
+
+def _arrhenius_check(view: View) -> Iterator[Finding]:
+    if "activation_energy" in view.results and _thickness(view.solution.values) == "K" and np.ptp(view["n"]) > 0.05:
+        yield warning(
+            "outside_validity",
+            f"n varies by {significant(float(np.ptp(view['n'])), 2)} between the temperatures, and the unit of K with "
+            "it, so the activation energy holds only at a shear rate of 1 s⁻¹. Hold n with `fit.fix` to compare like "
+            "with like.",
+        )
+
+
+def across(geometry: Callable[[Fitter], Geometry]) -> tuple[Across, ...]:
+    return (
+        Across(key="temperature", rows="groups", analyse=_arrhenius, plots=_arrhenius_plots, check=_arrhenius_check),
+        Across(key="ramp", rows="all", analyse=lambda v, lab: hysteresis(lab, geometry(lab)), interpret=interpret),
+    )

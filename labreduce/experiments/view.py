@@ -1,0 +1,51 @@
+"""What an experiment's checks and plots see of a finished analysis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from labreduce.arrays import Array, Index, Real
+from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.propagate import Solution
+
+
+@dataclass(frozen=True)
+class View:
+    """`view["head"]` is a column over the rows in use, in SI."""
+
+    solution: Solution
+    lines: Index
+    choices: Mapping[str, str]
+    given: frozenset[str]
+
+    def __getitem__(self, name: str) -> Array:
+        return np.broadcast_to(self.solution.values[name], len(self.lines))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.solution.values
+
+    @property
+    def results(self) -> dict[str, Estimate]:
+        return self.solution.estimates
+
+    def typical(self, name: str) -> float:
+        """The median of a column, or a constant's value; NaN if there is none."""
+        known = self[name][~np.isnan(self[name])] if name in self else []
+        return float(np.median(known)) if len(known) else np.nan
+
+    def u(self, name: str) -> Array:
+        """The standard uncertainty of a column from all that was stated; zero if nothing was."""
+        return np.broadcast_to(self.solution.total_u.get(name, 0.0), len(self.lines))
+
+    def lines_where(self, mask: Real) -> list[int]:
+        return list(self.lines[np.broadcast_to(mask, len(self.lines))].tolist())
+
+    def fitted(self, name: str) -> dict[str, float]:
+        """The parameters of a fit; empty if it was not made."""
+        record = self.solution.fitter.records.get(name)
+        return record.term.named() if record else {}
+
+    def law(self, name: str) -> str:
+        """The name of the law that a fit used."""
+        return str(self.solution.fitter.records[name].term.objective.law.name)  # type: ignore[attr-defined]

@@ -1,0 +1,1 @@
+"""Least squares through lmfit, the uncertainty of what follows from it, and diagnostics. No fluid mechanics."""

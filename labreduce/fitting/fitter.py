@@ -1,0 +1,214 @@
+"""What an experiment's `analyse` calls to fit.
+
+`analyse` runs once for real, and is then replayed with slightly different inputs, which is how every result gets its
+derivatives without the experiment knowing. A replay keeps the first run's rows and its choice of model.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from labreduce.arrays import Array, Index, Mask, Values, thin
+from labreduce.errors import InputError
+from labreduce.fitting.laws import Law
+from labreduce.fitting.objective import Deviation, Objective, Space
+from labreduce.fitting.solve import SEARCH_ROWS, Fit, solve
+from labreduce.fitting.sources import Source, Term
+from labreduce.fitting.traverse import Summary, Traverse, summarise
+
+_RANKING_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    """The config's `fit` key, in SI."""
+
+    model: str | None = None
+    residuals: Space | None = None
+    fix: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    corrections: tuple[str, ...] = ()
+    compare: bool = True
+
+
+@dataclass
+class Record:
+    """A fit or a summary, and the columns and rows that it came from."""
+
+    term: Term
+    x: tuple[str, ...]
+    y: str
+    rows: Index
+    quiet: bool = False
+    zero: str | None = None
+    ranking: list[Fit] = field(default_factory=list)
+
+    def data(self, values: Values, size: int) -> tuple[tuple[Array, ...], Array]:
+        *x, y = (column(values[name], size, self.rows) for name in (*self.x, self.y))
+        return tuple(x), y
+
+    def objective(self, values: Values, size: int) -> Objective:
+        """The fit's objective on other values."""
+        assert isinstance(self.term, Fit)
+        x, y = self.data(values, size)
+        return replace(self.term.objective, x=x, y=y)
+
+
+def column(value: Array, size: int, rows: Index) -> Array:
+    whole = np.broadcast_to(value, (size,))
+    return np.asarray(whole if len(rows) == size and np.ndim(value) else whole[rows], dtype=float)
+
+
+class Fitter:
+    """Take masks and decisions from `nominal`, which replays leave as it is."""
+
+    def __init__(
+        self,
+        values: Values,
+        size: int,
+        readings: Sequence[Source] = (),
+        options: Options | None = None,
+        omit: Sequence[int] = (),
+    ) -> None:
+        self.nominal = self.values = values
+        self.size = size
+        self.readings = readings
+        self.options = options or Options()
+        self.omit = list(omit)
+        self.records: dict[str, Record] = {}
+
+    def fit(
+        self,
+        name: str,
+        law: Law,
+        x: str | tuple[str, ...],
+        y: str,
+        *,
+        rows: Mask | None = None,
+        residuals: Space = "absolute",
+        check: bool = False,
+        quiet: bool = False,
+        zero: str | None = None,
+    ) -> dict[str, float]:
+        """Fit column `y` against `x`, and return the parameters by name.
+
+        A `check` stands beside the answer: it gives nothing if the rows cannot support it. The residuals of a check
+        are not examined, nor those of a `quiet` fit, whose rows another fit covers. `zero` names the reading whose
+        zero error would spoil this fit.
+        """
+        x = (x,) if isinstance(x, str) else x
+        space = residuals if check else self.options.residuals or residuals
+        chosen, objective = self._objective(law, x, y, rows, space)
+        if check and len(chosen) <= len(law.parameters):
+            return {}
+        try:
+            fit = solve(name, objective, self.options.fix, self.options.bounds)
+        except InputError:
+            if check:
+                return {}
+            raise
+        self.records[name] = Record(fit, x, y, chosen, check or quiet, zero)
+        return fit.named()
+
+    def choose(
+        self, name: str, laws: Sequence[Law], wanted: Law | None, x: tuple[str, ...], y: str, residuals: Space
+    ) -> tuple[Law, dict[str, float]]:
+        """Fit `wanted`, and rank all the laws by AICc. With none wanted, fit the simplest within 2 of the best."""
+        ranking: list[Fit] = []
+        if wanted is None or self.options.compare:
+            for law in laws:
+                chosen, objective = self._objective(law, x, y, None, self.options.residuals or residuals)
+                sample = objective.subset(thin(len(chosen), _RANKING_ROWS))
+                if len(chosen) > len(law.parameters) + 2:
+                    with suppress(InputError):
+                        ranking.append(solve(name, sample, self.options.fix, self.options.bounds, patience=60))
+            ranking.sort(key=lambda fit: fit.aicc or 0.0)
+        if wanted is None:
+            sound = [fit for fit in ranking if fit.determined] or ranking
+            close = [fit for fit in sound if (fit.aicc or 0.0) < (sound[0].aicc or 0.0) + 2]
+            enough = len(chosen) > 4 and close
+            wanted = min(close, key=lambda fit: len(fit.free)).objective.law if enough else laws[0]
+        found = self.fit(name, wanted, x, y, residuals=residuals)
+        self.records[name].ranking = ranking
+        return wanted, found
+
+    def summarise(
+        self, name: str, function: Summary, x: str, y: str, branch: str | None = None, rows: Mask | None = None
+    ) -> dict[str, float]:
+        """Numbers that `function(x, y, branch)` draws from a whole curve of readings, such as integrals."""
+        chosen = self._rows((x, y, branch or x), rows)
+        xs, ys = (column(self.values[key], self.size, chosen) for key in (x, y))
+        branches = column(self.values[branch] if branch else np.float64(0), self.size, chosen)
+        term = summarise(name, function, xs, ys, branches, self._deviations((x,), y, chosen))
+        self.records[name] = Record(term, (x,), y, chosen)
+        return term.named()
+
+    def _rows(self, names: tuple[str, ...], rows: Mask | None) -> Index:
+        keep = np.ones(self.size, bool) if rows is None else np.broadcast_to(rows, self.size).copy()
+        keep[self.omit] = False
+        for name in names:
+            keep &= np.isfinite(self.values[name])
+        return np.flatnonzero(keep)
+
+    def _objective(
+        self, law: Law, x: tuple[str, ...], y: str, rows: Mask | None, space: Space
+    ) -> tuple[Index, Objective]:
+        if space != "absolute":
+            possible = self.values[y] > 0 if space == "log" else self.values[y] != 0
+            rows = possible if rows is None else rows & possible
+        chosen = self._rows((*x, y), rows)
+        *xs, ys = (column(self.values[name], self.size, chosen) for name in (*x, y))
+        return chosen, Objective(law, tuple(xs), ys, space, self._deviations(x, y, chosen))
+
+    def _deviations(self, x: tuple[str, ...], y: str, rows: Index) -> tuple[Deviation, ...]:
+        found = []
+        for source in self.readings:
+            *dx, dy = (
+                column(source.shifts[name], self.size, rows) if name in source.shifts else None for name in (*x, y)
+            )
+            if any(shift is not None and shift.any() for shift in (*dx, dy)):
+                found.append(Deviation(source.label, tuple(dx), dy, source.dof))
+        return tuple(found)
+
+
+class Replay(Fitter):
+    """Gives back the first run's numbers, with `changed` standing in for some of them."""
+
+    def __init__(self, first: Fitter, values: Values, changed: Mapping[str, Array] | None = None) -> None:
+        super().__init__(first.nominal, first.size, options=first.options)
+        self.values, self.records, self.changed = values, first.records, changed or {}
+
+    def _fitted(self, record: Record) -> Array:
+        return self.changed.get(record.term.name, record.term.values)
+
+    def _summarised(self, record: Record, function: Summary) -> Array:
+        return self._fitted(record)
+
+    def fit(self, name: str, *_: object, **__: object) -> dict[str, float]:  # type: ignore[override]
+        record = self.records.get(name)
+        return record.term.named(self._fitted(record)) if record else {}
+
+    def choose(self, name: str, laws: Sequence[Law], *_: object, **__: object) -> tuple[Law, dict[str, float]]:  # type: ignore[override]
+        fit = self.records[name].term
+        assert isinstance(fit, Fit)
+        return fit.objective.law, self.fit(name)
+
+    def summarise(self, name: str, function: Summary, *_: object, **__: object) -> dict[str, float]:  # type: ignore[override]
+        record = self.records[name]
+        return record.term.named(self._summarised(record, function))
+
+
+class Linearised(Replay):
+    """Follows a small change of the values through every fit and summary."""
+
+    def _fitted(self, record: Record) -> Array:
+        assert isinstance(record.term, Fit)
+        objective = record.objective(self.values, self.size)
+        return record.term.step(objective.subset(thin(len(record.rows), 4 * SEARCH_ROWS)))
+
+    def _summarised(self, record: Record, function: Summary) -> Array:
+        assert isinstance(record.term, Traverse)
+        (x,), y = record.data(self.values, self.size)
+        return np.array(list(function(x, y, record.term.branch).values()))

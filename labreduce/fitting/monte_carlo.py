@@ -1,0 +1,84 @@
+"""A check of the linear uncertainties: draw every error, reduce and fit again, many times (JCGM 101)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from labreduce.arrays import Array, Values
+from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.fitter import Fitter, Linearised, Record
+from labreduce.fitting.propagate import Solution
+from labreduce.fitting.solve import Fit
+from labreduce.fitting.traverse import SPACING, Summary, Traverse
+
+SEED = 101
+
+
+def _doubt(rng: np.random.Generator, dof: float) -> float:
+    """A factor on a standard deviation that is itself estimated, which turns normal draws into Student's t."""
+    return 1.0 if math.isinf(dof) else math.sqrt(dof / rng.chisquare(dof))
+
+
+class _Drawn(Linearised):
+    """Refits in full. Scatter that no stated uncertainty explains is drawn about the fitted curve."""
+
+    def __init__(self, first: Fitter, values: Values, rng: np.random.Generator) -> None:
+        super().__init__(first, values)
+        self.rng = rng
+
+    def _fitted(self, record: Record) -> Array:
+        fit = record.term
+        assert isinstance(fit, Fit)
+        objective = record.objective(self.values, self.size)
+        if not all(np.isfinite(data).all() for data in (*objective.x, objective.y)):
+            return np.full(len(fit.values), np.nan)
+        spread = math.sqrt(fit.widening**2 - 1) if fit.weighted else fit.widening * bool(fit.parts)
+        noise = spread * _doubt(self.rng, fit.dof) * self.rng.standard_normal(len(record.rows))
+        return fit.again(replace(objective, offset=noise - fit.objective.residuals(fit.values)))
+
+    def _summarised(self, record: Record, function: Summary) -> Array:
+        term = record.term
+        assert isinstance(term, Traverse)
+        (x,), y = record.data(self.values, self.size)
+        if not (np.isfinite(x).all() and np.isfinite(y).all()):
+            return np.full(len(term.values), np.nan)
+        doubt = _doubt(self.rng, term.dof)
+        y = y + term.roughness * doubt * self.rng.standard_normal(len(y))
+        spacing = np.sqrt(np.diag(term.parts[SPACING])) if term.parts and SPACING in term.parts else 0.0
+        return np.array(list(function(x, y, term.branch).values())) + spacing * doubt * self.rng.standard_normal()
+
+
+def simulate(solution: Solution, draws: int) -> int:
+    """Fill in `simulated` on each estimate that has an interval. Returns how many draws were impossible."""
+    problem, rng = solution.problem, np.random.default_rng(SEED)
+    names = [name for name, estimate in solution.estimates.items() if estimate.interval]
+    found = np.full((draws, len(names)), np.nan)
+    for draw in range(draws if names else 0):
+        inputs = problem.inputs
+        for source in problem.shared:
+            inputs = source.applied(inputs, _doubt(rng, source.dof) * rng.standard_normal())
+        for source in problem.readings:
+            inputs = source.applied(inputs, _doubt(rng, source.dof) * rng.standard_normal(problem.size))
+        try:
+            values = problem.derive(inputs)
+            results = problem.analyse(values, _Drawn(solution.fitter, values, rng))
+        except (ValueError, ArithmeticError, np.linalg.LinAlgError):
+            continue
+        found[draw] = [results.get(name, np.nan) for name in names]
+    for name, column in zip(names, found.T, strict=True):
+        sound = column[np.isfinite(column)]
+        if len(sound) > 10:
+            low, high = np.quantile(sound, [0.025, 0.975])
+            solution.estimates[name].simulated = (float(np.std(sound, ddof=1)), float(low), float(high))
+    return int((~np.isfinite(found).all(axis=1)).sum())
+
+
+def disagrees(estimate: Estimate, draws: int) -> bool:
+    """Whether an end of the two intervals differs by more than a fifth of the half-width, beyond sampling error."""
+    if estimate.simulated is None or estimate.interval is None or estimate.one_sided:
+        return False
+    low, high = estimate.interval
+    sampling = 4.5 * (1 + 3 / estimate.dof) / math.sqrt(draws)  # three standard errors of a 2.5 % quantile
+    allowed = (0.2 + sampling) * (high - low) / 2
+    return max(abs(estimate.simulated[1] - low), abs(estimate.simulated[2] - high)) > allowed

@@ -1,0 +1,89 @@
+"""The residuals that a fit minimises, weighted by effective variance where reading uncertainties are stated."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from labreduce.arrays import Array, Index, Real, take
+from labreduce.fitting.laws import Law
+
+Space = Literal["absolute", "relative", "log"]
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """How one reading's standard uncertainty moves x and y, row by row. One reading may move both."""
+
+    label: str
+    dx: tuple[Array | None, ...]
+    dy: Array | None
+    dof: float
+
+
+@dataclass(frozen=True)
+class Objective:
+    law: Law
+    x: tuple[Array, ...]
+    y: Array
+    space: Space
+    deviations: tuple[Deviation, ...] = ()
+    offset: Real = 0.0  # added to the weighted residuals, to simulate other scatter
+
+    def subset(self, rows: Index) -> "Objective":
+        def cut(column: Array | None) -> Array | None:
+            return None if column is None else column[rows]
+
+        deviations = tuple(replace(d, dx=tuple(map(cut, d.dx)), dy=cut(d.dy)) for d in self.deviations)
+        x = tuple(column[rows] for column in self.x)
+        return replace(self, x=x, y=self.y[rows], deviations=deviations, offset=take(self.offset, rows))
+
+    def model(self, parameters: Array) -> Array:
+        return np.asarray(self.law.function(*self.x, *parameters), dtype=float)
+
+    def gap(self, model: Array) -> Array:
+        """Measured less model, in the space of the fit."""
+        if self.space == "log":
+            return np.log(self.y / np.maximum(model, 1e-30 * self.y))
+        return (self.y - model) / np.abs(self.y) if self.space == "relative" else self.y - model
+
+    def spreads(self, parameters: Array, model: Array) -> list[Array]:
+        """What each reading's uncertainty does to the gap. The slope is the model's at these parameters."""
+        slopes = {}
+        for place, column in enumerate(self.x):
+            if any(deviation.dx[place] is not None for deviation in self.deviations):
+                step = 1e-5 * np.where(column != 0, np.abs(column), np.max(np.abs(column)))
+                moved = (*self.x[:place], column + step, *self.x[place + 1 :])
+                slopes[place] = (self.law.function(*moved, *parameters) - model) / step
+        per_y = 1.0 if self.space == "absolute" else 1 / np.abs(self.y)
+        per_model = 1 / np.maximum(np.abs(model), 1e-3 * self.y) if self.space == "log" else per_y
+        return [
+            np.zeros_like(model)
+            + (0 if d.dy is None else d.dy * per_y)
+            - sum(slopes[place] * dx for place, dx in enumerate(d.dx) if dx is not None) * per_model
+            for d in self.deviations
+        ]
+
+    def sigma(self, parameters: Array, model: Array) -> Real:
+        """The standard uncertainty of each gap. A row that claims none gets the smallest of the others."""
+        if not self.deviations:
+            return 1.0
+        sigma = np.sqrt(sum(spread**2 for spread in self.spreads(parameters, model)))
+        real = sigma > 1e-9 * np.max(sigma)
+        return sigma if real.all() else np.where(real, sigma, sigma[real].min() if real.any() else 1.0)
+
+    def residuals(self, parameters: Array) -> Array:
+        model = self.model(parameters)
+        residuals = self.gap(model) / self.sigma(parameters, model) + self.offset
+        return residuals if np.isfinite(residuals).all() else np.nan_to_num(residuals, nan=1e50, posinf=1e50, neginf=-1e50)
+
+    def jacobian(self, parameters: Array, columns: Index, sizes: Array, lower: Array, upper: Array) -> Array:
+        """Derivatives of the residuals with respect to some parameters, by differences that stay within bounds."""
+        slopes = []
+        for column in columns:
+            step = 1e-5 * max(abs(parameters[column]), 1e-2 * sizes[column])
+            above, below = parameters.copy(), parameters.copy()
+            above[column] = min(parameters[column] + step, upper[column])
+            below[column] = max(parameters[column] - step, lower[column])
+            slopes.append((self.residuals(above) - self.residuals(below)) / (above[column] - below[column]))
+        return np.column_stack(slopes) if slopes else np.zeros((len(self.y), 0))

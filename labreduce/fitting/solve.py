@@ -1,0 +1,218 @@
+"""One least-squares fit through lmfit, and the covariance of its parameters."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import lmfit
+import numpy as np
+from scipy.special import chdtrc
+
+from labreduce.arrays import Array, Index, thin
+from labreduce.errors import InputError, counted
+from labreduce.fitting.objective import Objective
+from labreduce.fitting.sources import Term, effective_dof
+
+SCATTER = "scatter about the fit"
+EXCESS = "scatter beyond the stated uncertainties"
+SEARCH_ROWS = 5000  # starting values and derivatives come from this many rows of a longer table
+_EXACT = 1e-11
+
+
+@dataclass
+class Fit(Term):
+    objective: Objective
+    lower: Array
+    upper: Array
+    free: Index
+    converged: bool = True
+    at_bound: dict[str, float] = field(default_factory=dict)
+    chi2: float = 0.0  # the sum of squares that was minimised
+    chi2_p: float | None = None  # the chance of so large a χ², where uncertainties are stated
+    widening: float = 1.0  # the factor on the covariance's root: without stated uncertainties, the scatter itself
+    r_squared: float | None = None
+    determined: bool = True
+
+    @property
+    def weighted(self) -> bool:
+        return bool(self.objective.deviations)
+
+    @property
+    def spare(self) -> int:
+        """Rows beyond those that the parameters use up."""
+        return len(self.objective.y) - len(self.free)
+
+    @property
+    def moving(self) -> Index:
+        """The parameters that are neither fixed nor on a bound."""
+        return np.array([place for place in self.free if self.names[place] not in self.at_bound], dtype=np.intp)
+
+    def jacobian(self, objective: Objective, columns: Index) -> Array:
+        return objective.jacobian(self.values, columns, self.sizes, self.lower, self.upper)
+
+    def step(self, objective: Objective) -> Array:
+        """The parameters for slightly different data: one Gauss-Newton step, which is exact to first order."""
+        moved, columns = self.values.copy(), self.moving
+        jacobian = self.jacobian(objective, columns)
+        norms = np.linalg.norm(jacobian, axis=0) + 1e-300
+        moved[columns] -= np.linalg.lstsq(jacobian / norms, objective.residuals(self.values), rcond=1e-9)[0] / norms
+        return moved
+
+    def again(self, objective: Objective) -> Array:
+        """The parameters for other data, by a full fit from the present ones."""
+        return _minimise(self, objective, self.values, 200)[0]
+
+    @property
+    def aicc(self) -> float | None:
+        """Akaike's criterion for small samples, with the scatter counted as a parameter (Hurvich and Tsai 1989)."""
+        rows, k = len(self.objective.y), len(self.free) + 1
+        if rows <= k + 1:
+            return None
+        sigma = self.objective.sigma(self.values, self.objective.model(self.values))
+        floor = float(np.mean((1e-5 * _y_scale(self.objective) / sigma) ** 2))  # below this, only rounding differs
+        return rows * math.log(max(self.chi2 / rows, floor)) + 2 * k + 2 * k * (k + 1) / (rows - k - 1)
+
+
+def _y_scale(objective: Objective) -> float:
+    return float(np.sqrt(np.mean(objective.y**2))) or 1.0 if objective.space == "absolute" else 1.0
+
+
+def solve(
+    name: str,
+    objective: Objective,
+    fix: Mapping[str, float],
+    bounds: Mapping[str, tuple[float, float]],
+    patience: int = 500,
+) -> Fit:
+    """Fit the law from starting values found in the data."""
+    law = objective.law
+    free = np.array([place for place, parameter in enumerate(law.names) if parameter not in fix], dtype=np.intp)
+    sample = objective.subset(thin(len(objective.y), SEARCH_ROWS))
+    _check_enough(objective, sample, len(free))
+    lower, upper = np.array([bounds.get(p.name, (p.lower, p.upper)) for p in law.parameters], dtype=float).T
+    lower = np.where(np.isneginf(lower), [p.lower for p in law.parameters], lower)
+    upper = np.where(np.isposinf(upper), [p.upper for p in law.parameters], upper)
+    starts = np.array(law.starts(*sample.x, sample.y), dtype=float)
+    sizes = np.abs(np.array(law.sizes(*sample.x, sample.y), dtype=float) if law.sizes else starts[0])
+    if not np.isfinite(starts).all() or not np.isfinite(sizes).all() or (lower >= upper).any():
+        raise InputError(f"the {law.name} cannot be fitted to these readings within its bounds. Check both.")
+    starts = np.clip(starts, lower, upper)
+    for parameter, value in fix.items():
+        if parameter in law.names:
+            starts[:, law.names.index(parameter)] = value
+    fit = Fit(name, law.names, starts[0], np.where(sizes > 0, sizes, 1.0), objective, lower, upper, free)
+    plain = replace(sample, deviations=())
+    tries = [_minimise(fit, plain, start, patience) for start in starts]
+    fit.values, fit.converged = min(tries, key=lambda found: float(np.sum(plain.residuals(found[0]) ** 2)))
+    if fit.weighted and not np.any(sample.spreads(fit.values, sample.model(fit.values))):
+        fit.objective = objective = replace(objective, deviations=())
+    if fit.weighted or len(sample.y) < len(objective.y):
+        fit.values, fit.converged = _minimise(fit, objective, fit.values, patience)
+    _settle_on_bounds(fit)
+    _estimate_covariance(fit)
+    return fit
+
+
+def _check_enough(objective: Objective, sample: Objective, needed: int) -> None:
+    rows, law = len(objective.y), objective.law.name
+    if rows < max(needed, 1):
+        raise InputError(
+            f"the {law} fit has {counted(needed, 'parameter')}, so it needs at least {counted(needed, 'row')} "
+            f"({needed + 1} to give an uncertainty), and there {'is' if rows == 1 else 'are'} only {rows} usable. "
+            "Take more readings, choose a simpler `fit.model`, or hold a parameter with `fit.fix`."
+        )
+    settings = len(np.unique(np.column_stack(sample.x), axis=0))
+    if settings < needed:
+        raise InputError(
+            f"the {law} fit has {needed} parameters, so it needs readings at {needed} different settings, and these "
+            f"{rows} rows have only {settings}. Vary the setting from row to row, or choose a simpler `fit.model`."
+        )
+
+
+def _minimise(fit: Fit, objective: Objective, start: Array, patience: int) -> tuple[Array, bool]:
+    """lmfit sees each parameter in units of its size, and residuals of order one, so that units cannot matter."""
+    free = fit.free
+    if not len(free):
+        return start, True
+    sizes = np.maximum(fit.sizes[free], np.abs(start[free]))
+    norm = 1.0 if objective.deviations else _y_scale(objective)
+
+    def unpack(scaled: lmfit.Parameters) -> Array:
+        values = start.copy()
+        values[free] = sizes * [parameter.value for parameter in scaled.values()]
+        return values
+
+    parameters = lmfit.Parameters()
+    for place, size in zip(free, sizes, strict=True):
+        parameters.add(f"p{place}", start[place] / size, min=fit.lower[place] / size, max=fit.upper[place] / size)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # lmfit's own covariance, which is not used, warns of zero deviations
+        result = lmfit.minimize(
+            lambda scaled: objective.residuals(unpack(scaled)) / norm,
+            parameters,
+            method="least_squares",
+            jac=lambda scaled, **_: objective.jacobian(unpack(scaled), free, fit.sizes, fit.lower, fit.upper)
+            * (sizes / norm),
+            x_scale="jac",
+            ftol=1e-13,
+            xtol=1e-11,
+            gtol=1e-14,
+            max_nfev=patience,
+        )
+    return unpack(result.params), not result.aborted and bool(result.success)
+
+
+def _settle_on_bounds(fit: Fit) -> None:
+    """The solver only nears a bound. A parameter is on it if putting it there costs nothing."""
+    bounded = [(place, b) for place in fit.free for b in (fit.lower[place], fit.upper[place]) if math.isfinite(b)]
+    for place, bound in bounded:
+        if abs(fit.values[place] - bound) < 1e-5 * fit.sizes[place]:
+            moved = fit.values.copy()
+            moved[place] = bound
+            before, after = (np.mean(fit.objective.residuals(values) ** 2) for values in (fit.values, moved))
+            if after <= before * (1 + 1e-4) + (1e-7 * (1.0 if fit.weighted else _y_scale(fit.objective))) ** 2:
+                fit.values, fit.at_bound[fit.names[place]] = moved, float(bound)
+
+
+def _estimate_covariance(fit: Fit) -> None:
+    objective, free = fit.objective, fit.free
+    model = objective.model(fit.values)
+    fit.chi2 = float(np.sum(objective.residuals(fit.values) ** 2))
+    measured, fitted = (np.log(objective.y), np.log(model)) if objective.space == "log" else (objective.y, model)
+    if fit.spare and np.ptp(measured):
+        fit.r_squared = float(1 - np.sum((measured - fitted) ** 2) / np.sum((measured - measured.mean()) ** 2))
+    if not len(free):
+        fit.parts = {}
+        return
+    jacobian = fit.jacobian(objective, free)
+    norms = np.linalg.norm(jacobian, axis=0)
+    left, singular, right = np.linalg.svd(np.nan_to_num(jacobian / norms), full_matrices=False)
+    fit.determined = bool(fit.converged and norms.all() and singular[-1] > 1e-8 * singular[0])
+    if not fit.determined:
+        return
+    influence = np.zeros((len(fit.names), len(model)))  # how each row's residual moves each parameter
+    influence[free] = (right.T / singular / norms[:, None]) @ left.T
+    scatter = math.sqrt(fit.chi2 / fit.spare) if fit.spare else math.nan
+    if fit.weighted:
+        _from_stated(fit, influence, model, scatter)
+    elif fit.spare:
+        fit.widening, fit.dof = scatter, fit.spare
+        fit.parts = {SCATTER: scatter**2 * influence @ influence.T} if scatter > _EXACT * _y_scale(objective) else {}
+
+
+def _from_stated(fit: Fit, influence: Array, model: Array, scatter: float) -> None:
+    """Stated uncertainties count at face value, unless χ² is too large for them."""
+    objective = fit.objective
+    squares = np.array(objective.spreads(fit.values, model)) ** 2
+    total = squares.sum(axis=0)
+    shares = np.where(total > 0, squares / total, 1 / len(squares))
+    fit.parts = {}
+    for deviation, share in zip(objective.deviations, shares, strict=True):
+        fit.parts[deviation.label] = fit.parts.get(deviation.label, 0) + (influence * share) @ influence.T
+    fit.dof = effective_dof([(float(s.sum()), d.dof) for d, s in zip(objective.deviations, shares, strict=True)])
+    if fit.spare:
+        fit.chi2_p = float(chdtrc(fit.spare, fit.chi2))
+        if fit.chi2_p < 0.05:
+            fit.widening, fit.dof = scatter, fit.spare
+            fit.parts[EXCESS] = (scatter**2 - 1) * influence @ influence.T

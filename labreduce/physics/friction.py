@@ -1,0 +1,62 @@
+"""Friction in round pipes. Friction factors are Darcy's."""
+
+import numpy as np
+from scipy.special import wrightomega
+
+from labreduce.arrays import Real
+
+LAMINAR_BELOW = 2100.0
+TURBULENT_ABOVE = 4000.0
+
+
+def circle_area(diameter: Real) -> Real:
+    return np.pi * diameter**2 / 4
+
+
+def blasius(reynolds: Real) -> Real:
+    """f = 0.316 Re^(−1/4): smooth pipes, 4000 < Re < 1e5 (Blasius 1913)."""
+    return 0.3164 * reynolds**-0.25
+
+
+def colebrook(reynolds: Real, relative_roughness: Real = 0.0) -> Real:
+    """1/√f = −2 log10(ε/3.7D + 2.51/(Re √f)): Re > 4000, ε/D up to 0.05 (Colebrook 1939).
+
+    Solved in closed form by Wright's omega function, which takes whole arrays where `fluids` takes one number.
+    """
+    c = 2 / np.log(10)
+    b = 2.51 * c / reynolds
+    return (c * np.log(b * wrightomega(relative_roughness / 3.7 / b - np.log(b)))) ** -2
+
+
+def blench(relative_roughness: Real) -> Real:
+    """f = 0.79 √(ε/D): a rough estimate for fully rough flow (Blench), as the course gives it."""
+    return 0.79 * np.sqrt(relative_roughness)
+
+
+def metzner_reed(density: Real, velocity: Real, diameter: Real, consistency: Real, flow_index: Real) -> Real:
+    """The Reynolds number for which a power-law fluid has f = 64/Re in laminar flow (Metzner and Reed 1955)."""
+    n = flow_index
+    return density * velocity ** (2 - n) * diameter**n / (8 ** (n - 1) * consistency * ((3 * n + 1) / (4 * n)) ** n)
+
+
+def dodge_metzner(reynolds: Real, flow_index: Real) -> Real:
+    """1/√fF = (4/n^0.75) log10(Re fF^(1−n/2)) − 0.4/n^1.2, with f = 4 fF (Dodge and Metzner 1959).
+
+    Smooth pipes; measured for n from 0.36 to 1 and Re from 2900 to 36 000.
+    """
+    n = flow_index
+    a = 4 / n**0.75 / np.log(10)
+    slope = a * (2 - n)  # x = 1/√fF solves x + slope ln x = a ln Re − 0.4/n^1.2
+    x = slope * wrightomega((a * np.log(reynolds) - 0.4 / n**1.2) / slope - np.log(slope))
+    return 4 / x**2
+
+
+def friction_factor(reynolds: Real, turbulent: Real) -> Real:
+    """64/Re up to Re 2100 and `turbulent` from 4000. Between them no law holds, and the two are blended."""
+    weight = np.clip((reynolds - LAMINAR_BELOW) / (TURBULENT_ABOVE - LAMINAR_BELOW), 0, 1)
+    return np.where(weight > 0, weight * turbulent, 0.0) + (1 - weight) * 64 / reynolds
+
+
+def entrance_length(diameter: Real, reynolds: Real, laminar_below: Real = LAMINAR_BELOW) -> Real:
+    """0.06 D Re in laminar flow, and 4.4 D Re^(1/6) beyond it."""
+    return diameter * np.where(reynolds < laminar_below, 0.06 * reynolds, 4.4 * reynolds ** (1 / 6))

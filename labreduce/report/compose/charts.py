@@ -1,0 +1,219 @@
+"""An experiment's plots as charts: in display units, with error bars, bands and residuals, and groups drawn together."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labreduce.analysis.display import Display
+from labreduce.analysis.outcome import Analysis, Part
+from labreduce.arrays import Array, Real, thin
+from labreduce.config.units import Unit
+from labreduce.experiments.declare import Variable
+from labreduce.experiments.plots import Curve, Fitted, Outline, Plot, Points, spread
+from labreduce.fitting.estimate import coverage_factor
+from labreduce.fitting.fitter import Record
+from labreduce.fitting.solve import Fit
+from labreduce.report.model import Chart, Numbers, Series
+from labreduce.rounding import pretty_unit
+
+MOST_POINTS = 500
+
+
+def numbers(values: Real) -> Numbers:
+    return [float(f"{value:.6g}") if abs(value) < 1e300 else None for value in np.ravel(values).tolist()]
+
+
+def axis_label(label: str, unit: Unit) -> str:
+    return f"{label} ({pretty_unit(unit.text)})" if unit.text else label
+
+
+def charts_of(analysis: Analysis, variables: Mapping[str, Variable]) -> list[tuple[Chart, str]]:
+    """Each chart with its caption."""
+    display = Display(analysis.dataset)
+    plots: dict[str, list[tuple[Part, Plot]]] = {}
+    for part in [*analysis.parts, *filter(None, [analysis.across])]:
+        for plot in part.method.plots(part.view):
+            plots.setdefault(plot.name, []).append((part, plot))
+    return [_chart(members, variables, display, analysis.parts) for members in plots.values()]
+
+
+def _chart(
+    members: list[tuple[Part, Plot]], variables: Mapping[str, Variable], display: Display, parts: list[Part]
+) -> tuple[Chart, str]:
+    first = members[0][1]
+    x, y = (variables[axis] if isinstance(axis, str) else axis for axis in (first.x, first.y))
+    x_unit, y_unit = (display.unit(axis, _sample(members, axis.name, letter)) for axis, letter in ((x, "x"), (y, "y")))
+    chart = Chart(first.name, axis_label(x.label, x_unit), axis_label(y.label, y_unit), [], first.log)
+    notes: dict[str, None] = {}
+    for part, plot in members:
+        style = next((n for n, other in enumerate(parts) if other is part), 0) if len(members) > 1 else None
+        _Painter(chart, part, plot, (x.name, y.name), (x_unit, y_unit), style, notes).paint()
+    if {series.label for series in chart.series} == {"measured"}:
+        chart.series = [replace(series, label="") for series in chart.series]
+    if first.upright:
+        chart.x_label, chart.y_label = chart.y_label, chart.x_label
+        chart.series = [replace(s, x=s.y, y=s.x, dx=s.dy, dy=s.dx, low=[], high=[]) for s in chart.series]
+    return chart, " ".join([first.caption, *notes])
+
+
+def _sample(members: list[tuple[Part, Plot]], name: str, letter: str) -> Array:
+    pieces = [part.view[name][:1000] for part, _ in members if name in part.view]
+    curves = [layer for _, plot in members for layer in plot.layers if isinstance(layer, Curve)]
+    return np.concatenate(pieces or [np.ravel(getattr(curve, letter)) for curve in curves] or [np.ones(1)])
+
+
+@dataclass
+class _Painter:
+    """Adds one part's plot to a chart. `style` is set where several groups share the chart."""
+
+    chart: Chart
+    part: Part
+    plot: Plot
+    axes: tuple[str, str]
+    units: tuple[Unit, Unit]
+    style: int | None
+    notes: dict[str, None]
+
+    def paint(self) -> None:
+        counts: dict[str, int] = {}
+        for layer in self.plot.layers:
+            if isinstance(layer, Outline):
+                radius = numbers(self.units[0].from_si(layer.radius))
+                self.chart.strip = [Series("duct", numbers(self.units[0].from_si(layer.x)), radius)]
+                self.chart.strip_label = axis_label("Duct", self.units[0])
+                continue
+            series = self.points(layer) if isinstance(layer, Points) else self.curve(layer)
+            if series is None or not any(value is not None for value in series.y):
+                continue
+            family = "reference" if series.kind == "reference" else "fit" if series.kind == "fit" else "own"
+            series.style = counts[family] = counts.get(family, -1) + 1
+            if isinstance(layer, Curve) and layer.style is not None:
+                series.style = layer.style
+            if self.style is not None and family != "reference":
+                series.kind = "hollow" if series.kind == "points" and series.style else series.kind
+                series.label, series.style = (self.part.name or "") * (family == "own" and not counts[family]), self.style
+            self.chart.series.append(series)
+        rows = self.part.outliers[:MOST_POINTS]
+        if rows and all(name in self.part.view for name in self.axes) and isinstance(self.plot.layers[0], Points):
+            x, y = (self.part.view[name][rows] for name in self.axes)
+            self.chart.series.append(self.series("flagged", x, y, "suspected outlier"))
+        for number, name in enumerate(name for name in self.plot.residuals if self.record(name)):
+            self.residuals(name, number if self.style is None else self.style)
+
+    def record(self, name: str) -> Record | None:
+        return self.part.view.solution.fitter.records.get(name)
+
+    def series(self, kind: str, x: Real, y: Real, label: str) -> Series:
+        return Series(kind, numbers(self.units[0].from_si(x)), numbers(self.units[1].from_si(y)), label)  # type: ignore[arg-type]
+
+    def points(self, layer: Points) -> Series | None:
+        view = self.part.view
+        names = (layer.x or self.axes[0], layer.y or self.axes[1])
+        rows = np.flatnonzero(np.broadcast_to(True if layer.rows is None else layer.rows, len(view.lines)))
+        if len(rows) > MOST_POINTS:
+            rows = rows[np.argsort(view[names[0]][rows], kind="stable")][thin(len(rows), MOST_POINTS)]
+            self.notes[f"{MOST_POINTS} points are drawn; the fit uses them all."] = None
+        if not len(rows):
+            return None
+        series = self.series("hollow" if layer.hollow else "points", *(view[n][rows] for n in names), layer.label)
+        dx, dy = (np.broadcast_to(view.solution.reading_u.get(name, 0.0), len(view.lines))[rows] for name in names)
+        if dx.any() or dy.any():
+            self.notes["Error bars are one standard uncertainty of the readings."] = None
+        elif (dy := self.scatter(names[1])[rows]).any():
+            self.notes["Error bars are the scatter about the fit, as no reading uncertainty was stated."] = None
+        if len(rows) < 150:
+            series.dx, series.dy = (numbers(d / u.factor) if d.any() else [] for d, u in zip((dx, dy), self.units, strict=True))
+        return series
+
+    def scatter(self, name: str) -> Array:
+        """One row's scatter in a column that is the fitted one, or is in proportion to it."""
+        view, bars = self.part.view, np.zeros(len(self.part.view.lines))
+        for layer in self.plot.layers:
+            record = self.record(layer.fit) if isinstance(layer, Fitted) else None
+            if record and isinstance(fit := record.term, Fit) and fit.parts and not fit.weighted:
+                absolute = fit.objective.space == "absolute"
+                ratio = 1.0 if absolute and name == record.y else view[name][record.rows]
+                bars[record.rows] = np.abs(fit.widening * ratio / (fit.objective.y if absolute and name != record.y else 1))
+        return np.nan_to_num(bars, posinf=0)
+
+    def curve(self, layer: Curve | Fitted) -> Series | None:
+        if isinstance(layer, Curve):
+            kind = "reference" if not layer.measured else "marked line" if layer.markers else "line"
+            keep = thin(len(layer.x), MOST_POINTS)
+            return self.series(kind, np.asarray(layer.x)[keep], np.asarray(layer.y)[keep], layer.label)
+        record = self.record(layer.fit)
+        if record is None or not isinstance(fit := record.term, Fit):
+            return None
+        x, function = self.along_the_axis(layer, record, fit)
+        y = function(fit.values)
+        series = self.series("fit", x, y, layer.label)
+        if fit.covariance is not None and not self.plot.upright:
+            steps = np.diag(1e-6 * np.maximum(np.abs(fit.values), fit.sizes))
+            slopes = np.array([(function(fit.values + step) - y) / step.sum() for step in steps])
+            half = coverage_factor(fit.dof) * np.sqrt(np.abs(np.sum(slopes * (fit.covariance @ slopes), axis=0)))
+            series.low, series.high = (numbers(self.units[1].from_si(end)) for end in (y - half, y + half))
+            self.notes["The band is the fit's 95 % interval, without shared errors."] = None
+        return series
+
+    def along_the_axis(self, layer: Fitted, record: Record, fit: Fit) -> tuple[Array, Callable[[Array], Array]]:
+        """A fit as a curve on the plot's axes. Its own variables are carried there by power laws, if those hold."""
+        keep = thin(len(record.rows), MOST_POINTS)
+        x, y = (self.part.view[name][record.rows[keep]] for name in self.axes)
+        grid = spread(np.array(layer.span) if layer.span else x, log="x" in self.plot.log)
+        if (own := layer.function) is not None:
+            return grid, lambda parameters: np.broadcast_to(own(grid, *parameters), grid.shape)
+        ratio = np.ones(len(x)) if record.y == self.axes[1] else y / fit.objective.y[keep]
+        columns = [column[keep] for column in fit.objective.x] + [ratio]
+        carried = [_carry(x, column, grid) for column in columns]
+        if any(column is None for column in carried):
+            order = np.argsort(x)
+            grid, carried = x[order], [column[order] for column in columns]
+        return grid, lambda parameters: carried[-1] * fit.objective.law.function(*carried[:-1], *parameters)
+
+    def residuals(self, name: str, style: int) -> None:
+        record = self.record(name)
+        assert record is not None and isinstance(fit := record.term, Fit)
+        model, y = fit.objective.model(fit.values), fit.objective.y
+        as_percent = (model > 0.02 * model.max()).all() or fit.objective.space != "absolute" or record.y != self.axes[1]
+        scale = 100 / np.abs(model) if as_percent else np.full(len(y), 1 / self.units[1].factor)
+        x = self.part.view[self.axes[0]][record.rows]
+        keep = np.argsort(x, kind="stable")[thin(len(x), MOST_POINTS)]
+        series = Series("points", numbers(self.units[0].from_si(x[keep])), numbers(((y - model) * scale)[keep]), style=style)
+        if fit.weighted and len(keep) < 150:
+            sigma = fit.objective.sigma(fit.values, model) * (1 if fit.objective.space == "absolute" else np.abs(y))
+            series.dy = numbers((sigma * scale)[keep])
+        self.chart.strip.append(series)
+        self.chart.strip_label = "Residual (%)" if as_percent else "Residual"
+
+
+def _carry(x: Array, column: Array, grid: Array) -> Array | None:
+    if np.array_equal(x, column):
+        return grid
+    if not np.ptp(column):
+        return np.full(len(grid), column[0])
+    if (x <= 0).any() or (column <= 0).any() or not np.ptp(x):
+        return None
+    slope, intercept = np.polyfit(np.log(x), np.log(column), 1)
+    close = np.abs(intercept + slope * np.log(x) - np.log(column)).max() < 0.005
+    return np.exp(intercept + slope * np.log(grid)) if close else None
+
+
+def budget_chart(budgets: Mapping[str, Mapping[str, float]]) -> Iterator[Chart]:
+    """One bar for each result, divided among the sources by their share of its variance. Nothing if all have one."""
+    budgets = dict(list(budgets.items())[:40])
+    if all(len(shares) < 2 for shares in budgets.values()):
+        return
+    totals: dict[str, float] = {}
+    for shares in budgets.values():
+        for label, share in shares.items():
+            totals[label] = max(totals.get(label, 0.0), share)
+    named = [label for label in sorted(totals, key=lambda label: -totals[label])[:7] if totals[label] > 0.005]
+    start, series = np.zeros(len(budgets)), []
+    for style, label in enumerate([*named, "the rest"]):
+        end = start + [100 * shares.get(label, 0.0) for shares in budgets.values()] if label in named else start * 0 + 100
+        if (end - start).max() > 0.5:
+            rows = numbers(np.arange(len(budgets)))
+            series.append(Series("bars", [], rows, label.removeprefix("the "), style, low=numbers(start), high=numbers(end)))
+        start = end
+    yield Chart("budget", "Share of the variance (%)", "", series, categories=list(budgets))
