@@ -88,7 +88,7 @@ def _table_inputs(config: Config, constants: Constants, table: Table, number: in
 
 def _sought(item: Input, given: dict[str, Given]) -> bool:
     """Whether to look for an input among the headers. A constant is looked for too, to see if a column disagrees."""
-    return item.name not in given or given[item.name].constant
+    return item.by_header and (item.name not in given or given[item.name].constant)
 
 
 def _matched(table: Table, item: Input, spec: Column, columns: list[int], manometer: bool) -> Given:

@@ -45,6 +45,7 @@ class Input(Variable):
     choices: tuple[str, ...] = ()
     any_choice: bool = False  # words outside `choices` are allowed
     setting: bool = False  # usually part of the rig: a constant, or written once for a block of rows
+    by_header: bool = True  # may be matched by a header, without being named in the config
     per_row: bool = False  # a word that may differ between the rows of one fit
     sparse: bool = False  # a blank cell means that it does not apply to that row
     slips: tuple[Slip, ...] = ()

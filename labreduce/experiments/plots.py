@@ -39,6 +39,7 @@ class Curve:
     y: Real
     measured: bool = False
     markers: bool = False
+    joined: bool = True
     style: int | None = None  # lines with the same style look alike; by default each differs
 
 

@@ -20,7 +20,8 @@ class View:
     given: frozenset[str]
 
     def __getitem__(self, name: str) -> Array:
-        return np.broadcast_to(self.solution.values[name], len(self.lines))
+        value = self.solution.values[name]
+        return value if np.ndim(value) else np.broadcast_to(value, len(self.lines))
 
     def __contains__(self, name: str) -> bool:
         return name in self.solution.values

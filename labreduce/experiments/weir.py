@@ -100,8 +100,7 @@ EXPERIMENT = Experiment(
         _ideal(r"\frac{2}{3} <width> \sqrt{2 <gravity>} <head>^{3/2}", weirs.rectangular_flow, "rectangular"),
         _ideal(r"<width> \sqrt{<gravity>} \left(\frac{2 <head>}{3}\right)^{3/2}", weirs.broad_crested_flow,
                "broad_crested"),
-        Formula("row_Cd", "Discharge coefficient", "C_d", kinds.NUMBER, r"\frac{<flow>}{<ideal_flow>}",
-                lambda flow, ideal_flow: flow / ideal_flow),
+        coefficient.ROW_CD,
     ),
     extras=("crest_height", "channel_width"),
     rules=(
@@ -110,11 +109,11 @@ EXPERIMENT = Experiment(
         *inputs.FLOW_RULES, *inputs.FLUID_RULES,
     ),
     outputs=(
-        Output("Cd", "Discharge coefficient", "C_d", kinds.NUMBER),
+        coefficient.CD,
         Output("exponent", "Exponent of the head", "m", kinds.NUMBER, check=True),
     ),
     equations=(
-        Equation("The coefficient is the slope through the origin", "Q = C_d Q_i"),
+        coefficient.CD_EQUATION,
         Equation("The check, with a free exponent", "Q = a H^m", "exponent"),
     ),
     checks=(

@@ -140,6 +140,7 @@ class _Painter:
     def curve(self, layer: Curve | Fitted) -> Series | None:
         if isinstance(layer, Curve):
             kind = "reference" if not layer.measured else "marked line" if layer.markers else "line"
+            kind = kind if layer.joined else "points"
             keep = thin(len(layer.x), MOST_POINTS)
             return self.series(kind, np.asarray(layer.x)[keep], np.asarray(layer.y)[keep], layer.label)
         record = self.record(layer.fit)
