@@ -59,7 +59,7 @@ def examine_residuals(part: Part, display: Display) -> Iterator[Finding]:
             r_squared = f", though R² is {fit.r_squared:.4f}" if (fit.r_squared or 0) > 0.9 else ""
             yield (warning if trend.size > 0.015 else note)(
                 "residual_trend",
-                f"The readings bend away from the fitted {fit.objective.law.name} by about {percent(trend.size)}, in a "
+                f"The readings bend away from the fitted curve ({fit.objective.law.name}) by about {percent(trend.size)}, in a "
                 f"smooth pattern that scatter would not make{r_squared}. The law does not quite hold over this range, "
                 "or something drifted during the run, so the result is an average over the range. Look at the "
                 "residual plot, and narrow the range with `where` or choose another model.",
@@ -167,7 +167,7 @@ def _zero_error(part: Part, display: Display, record: Record, fit: Fit, residual
     results = listing(display.result(key, mended.results[key]) for key in fit.names if key in mended.results)
     yield warning(
         "zero_offset",
-        f"The readings do not lead back to the origin. They would if {plain_label(given.item)} read {amount} too "
+        f"The readings do not lead back to the origin. They would if {plain_label(sheet.experiment.input[str(record.zero)])} read {amount} too "
         f"{'low' if offset > 0 else 'high'} throughout, and then {results}. Usually the gauge was not zeroed. Check its "
         f"reading at rest, and give that as `columns.{record.zero}.zero`.",
     )

@@ -31,7 +31,6 @@ _CONFUSED = {
     kinds.ROTATION: ("rpm", "rad/s", "rev/s"),
     kinds.VISCOSITY: ("Pa s", "mPa s"),
     kinds.DENSITY: ("kg/m^3", "g/cm^3"),
-    kinds.ANGLE: ("deg", "rad"),
 }
 
 

@@ -14,7 +14,7 @@ from labreduce.clean.given import plain_label
 from labreduce.clean.group import Group, build_group
 from labreduce.clean.sheet import Sheet, read_sheet
 from labreduce.config.schema import Config
-from labreduce.errors import InputError, counted, listing
+from labreduce.errors import InputError, counted, listing, quoted
 from labreduce.experiments.declare import Experiment, Variable
 from labreduce.findings import Finding, note, warning
 from labreduce.ingest.table import Table
@@ -131,6 +131,7 @@ def _about_inputs(dataset: Dataset) -> Iterator[Finding]:
         elif given.explicit and given.origin != "fluid" and given.item.kind is not kinds.TEXT:
             if name not in (dataset.grouped_by, *sheet.config.settings.where):
                 yield note("input_unused", f"{name} is given, but nothing in this reduction uses it.")
+    yield from _conflicts(dataset)
     tabled = [name for name in ("density", "viscosity") if name in used and name in sheet.given]
     temperature = sheet.given.get("temperature")
     if sheet.fluid in NAMED_FLUIDS and temperature and any(sheet.given[n].origin.endswith("20 °C") for n in tabled):
@@ -140,6 +141,18 @@ def _about_inputs(dataset: Dataset) -> Iterator[Finding]:
                 "outside_validity",
                 f"The properties of {sheet.fluid} are known here only at 20 °C, and the fluid was {away:.0f} K from "
                 "that. Viscosity changes by several per cent for each kelvin: state it under `fluid`.",
+            )
+
+
+def _conflicts(dataset: Dataset) -> Iterator[Finding]:
+    for number, constant, column in dataset.sheet.overruled:
+        values = column.values[dataset.ledger.in_use[dataset.sheet.table_of == number]]
+        allowed = 2.0 if constant.item.kind is kinds.TEMPERATURE else 0.02 * abs(constant.values)
+        if constant.item.name in dataset.variables and 5 * np.sum(np.abs(values - constant.values) > allowed) > len(values):
+            yield warning(
+                "input_conflict",
+                f"The config gives {plain_label(constant.item)} as {quoted(constant.written)}, and the {column.origin} "
+                "says otherwise. The config's value is used. Remove it to use the column.",
             )
 
 

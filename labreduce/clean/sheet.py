@@ -8,15 +8,17 @@ from labreduce import kinds
 from labreduce.arrays import Index, Real
 from labreduce.clean.columns import read_column
 from labreduce.clean.constants import Constants, known_input, read_constants
-from labreduce.clean.given import Given, plain_label, read_constant
+from labreduce.clean.given import Given, read_constant
 from labreduce.clean.match import match_columns
 from labreduce.config.quantity import parse_quantity
 from labreduce.config.schema import Column, Config
 from labreduce.errors import InputError, listing, quoted
 from labreduce.experiments.declare import Experiment, Input
-from labreduce.findings import Finding, note, warning
+from labreduce.findings import note
 from labreduce.fitting.sources import Source
 from labreduce.ingest.table import Table
+
+Overruled = list[tuple[int, Given, Given]]  # a table's number, a constant, and the column that it stands in place of
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Sheet:
     by_table: list[dict[str, Given]]  # keyed by the input's own name
     lines: Index
     table_of: Index
+    overruled: Overruled
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -38,7 +41,8 @@ class Sheet:
 
 def read_sheet(config: Config, experiment: Experiment, tables: list[Table]) -> Sheet:
     constants = read_constants(config, experiment)
-    by_table = [_table_inputs(config, constants, table, number) for number, table in enumerate(tables)]
+    overruled: Overruled = []
+    by_table = [_table_inputs(config, constants, table, number, overruled) for number, table in enumerate(tables)]
     names = dict.fromkeys(name for given in by_table for name in given)
     joined = [_join(name, [given.get(name) for given in by_table], tables) for name in names]
     given = {one.item.name: one for one in joined}
@@ -47,10 +51,10 @@ def read_sheet(config: Config, experiment: Experiment, tables: list[Table]) -> S
             given[name] = tabled
     lines = np.concatenate([table.body.lines for table in tables])
     table_of = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
-    return Sheet(config, constants.experiment, constants.fluid, tables, given, by_table, lines, table_of)
+    return Sheet(config, constants.experiment, constants.fluid, tables, given, by_table, lines, table_of, overruled)
 
 
-def _table_inputs(config: Config, constants: Constants, table: Table, number: int) -> dict[str, Given]:
+def _table_inputs(config: Config, constants: Constants, table: Table, number: int, overruled: Overruled) -> dict[str, Given]:
     tree, experiment = config.tree, constants.experiment
     given = dict(constants.given)
     sources = config.settings.data
@@ -75,8 +79,8 @@ def _table_inputs(config: Config, constants: Constants, table: Table, number: in
         found.problem = found.problem and found.problem.at(tree.where(*key) if key else tree.where())
         if name not in given:
             given[name] = found
-        elif conflict := _conflict(given[name], found):
-            given[name] = replace(given[name], findings=[conflict])
+        elif not found.problem and found.item == given[name].item and found.item.kind is not kinds.TEXT:
+            overruled.append((number, given[name], found))
     for name, (spec, key) in constants.columns.items():
         with tree.at(*key):
             if name not in given:
@@ -115,19 +119,6 @@ def _are_repeats(table: Table, item: Input, spec: Column, columns: list[int]) ->
     each = np.array([read_column(table, item, spec, [column], False).values for column in columns])
     spread = np.fmax.reduce(each) / np.fmin.reduce(each) - 1
     return bool(np.mean((spread >= 0) & (spread < 0.15)) > 0.7)
-
-
-def _conflict(constant: Given, column: Given) -> Finding | None:
-    if column.problem or column.item.name != constant.item.name or constant.item.kind is kinds.TEXT:
-        return None
-    allowed = 2.0 if constant.item.kind is kinds.TEMPERATURE else 0.02 * abs(constant.values)
-    if np.mean(np.abs(column.values - constant.values) > allowed) < 0.2:
-        return None
-    return warning(
-        "input_conflict",
-        f"The config gives {plain_label(constant.item)} as {quoted(constant.written)}, and the {column.origin} says "
-        "otherwise. The config's value is used. Remove it to use the column.",
-    )
 
 
 def _with_reading_uncertainty(given: Given, text: str, rows: int) -> Given:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
-from labreduce.config.tree import Tree
+from labreduce.config.tree import TO_DO, Tree
 from labreduce.errors import InputError, quoted, suggestion
 
 T = TypeVar("T")
@@ -165,4 +165,7 @@ def _written_key(data: Any, location: tuple[str | int, ...]) -> list[str | int]:
 def check_config(tree: Tree) -> Config:
     if "system" in tree.data and "experiment" not in tree.data:
         raise InputError("this config describes a pipe system. Run it with `labreduce predict`.", tree.where())
+    for section in ("columns", "rig", "fluid"):
+        for key in tree.unfinished(tree.data.get(section), (section,)):
+            raise InputError(f"this is still {TO_DO}. Fill it in, as the comment beside it says.", tree.where(*key))
     return Config(validate(Settings, tree.data, tree), tree)

@@ -14,6 +14,7 @@ from labreduce.errors import InputError
 from labreduce.files import Reader, digest, locate
 from labreduce.limits import CONFIG_BYTES, CONFIG_DEPTH, EXTENDS_DEPTH
 
+TO_DO = "TODO"  # what `labreduce init --from` leaves for the user to fill in
 _REPLACED_WHOLE = {("data",), ("exclude",)}  # these describe one particular file
 
 
@@ -53,6 +54,14 @@ class Tree:
             yield
         except InputError as error:
             raise error.at(self.where(*key)) from None
+
+    def unfinished(self, value: Any, key: Key) -> Iterator[Key]:
+        """The keys under `key` whose value is still the placeholder."""
+        if isinstance(value, dict | list):
+            for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+                yield from self.unfinished(item, (*key, name))
+        elif value == TO_DO:
+            yield key
 
     @property
     def fingerprint(self) -> str:

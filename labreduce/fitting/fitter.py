@@ -123,7 +123,7 @@ class Fitter:
                 sample = objective.subset(thin(len(chosen), _RANKING_ROWS))
                 if len(chosen) > len(law.parameters) + 2:
                     with suppress(InputError):
-                        ranking.append(solve(name, sample, self.options.fix, self.options.bounds, patience=60))
+                        ranking.append(solve(name, sample, self.options.fix, self.options.bounds, roughly=True))
             ranking.sort(key=lambda fit: fit.aicc or 0.0)
         if wanted is None:
             sound = [fit for fit in ranking if fit.determined] or ranking

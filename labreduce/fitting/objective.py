@@ -77,13 +77,15 @@ class Objective:
         residuals = self.gap(model) / self.sigma(parameters, model) + self.offset
         return residuals if np.isfinite(residuals).all() else np.nan_to_num(residuals, nan=1e50, posinf=1e50, neginf=-1e50)
 
-    def jacobian(self, parameters: Array, columns: Index, sizes: Array, lower: Array, upper: Array) -> Array:
+    def jacobian(self, parameters: Array, columns: Index, sizes: Array, lower: Array, upper: Array, one_sided: bool = False) -> Array:
         """Derivatives of the residuals with respect to some parameters, by differences that stay within bounds."""
-        slopes = []
+        slopes, here = [], self.residuals(parameters) if one_sided else None
         for column in columns:
             step = 1e-5 * max(abs(parameters[column]), 1e-2 * sizes[column])
             above, below = parameters.copy(), parameters.copy()
             above[column] = min(parameters[column] + step, upper[column])
-            below[column] = max(parameters[column] - step, lower[column])
-            slopes.append((self.residuals(above) - self.residuals(below)) / (above[column] - below[column]))
+            forward = here is not None and above[column] > parameters[column] + step / 2
+            below[column] = parameters[column] if forward else max(parameters[column] - step, lower[column])
+            change = self.residuals(above) - (here if forward else self.residuals(below))
+            slopes.append(change / (above[column] - below[column]))
         return np.column_stack(slopes) if slopes else np.zeros((len(self.y), 0))

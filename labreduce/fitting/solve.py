@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import lmfit
 import numpy as np
@@ -61,7 +62,7 @@ class Fit(Term):
 
     def again(self, objective: Objective) -> Array:
         """The parameters for other data, by a full fit from the present ones."""
-        return _minimise(self, objective, self.values, 200)[0]
+        return _minimise(self, objective, self.values, False)[0]
 
     @property
     def aicc(self) -> float | None:
@@ -83,9 +84,9 @@ def solve(
     objective: Objective,
     fix: Mapping[str, float],
     bounds: Mapping[str, tuple[float, float]],
-    patience: int = 500,
+    roughly: bool = False,
 ) -> Fit:
-    """Fit the law from starting values found in the data."""
+    """Fit the law from starting values found in the data. `roughly` is close enough to rank models by."""
     law = objective.law
     free = np.array([place for place, parameter in enumerate(law.names) if parameter not in fix], dtype=np.intp)
     sample = objective.subset(thin(len(objective.y), SEARCH_ROWS))
@@ -103,14 +104,18 @@ def solve(
             starts[:, law.names.index(parameter)] = value
     fit = Fit(name, law.names, starts[0], np.where(sizes > 0, sizes, 1.0), objective, lower, upper, free)
     plain = replace(sample, deviations=())
-    tries = [_minimise(fit, plain, start, patience) for start in starts]
+    tries = [_minimise(fit, plain, start, roughly) for start in starts]
     fit.values, fit.converged = min(tries, key=lambda found: float(np.sum(plain.residuals(found[0]) ** 2)))
     if fit.weighted and not np.any(sample.spreads(fit.values, sample.model(fit.values))):
         fit.objective = objective = replace(objective, deviations=())
     if fit.weighted or len(sample.y) < len(objective.y):
-        fit.values, fit.converged = _minimise(fit, objective, fit.values, patience)
-    _settle_on_bounds(fit)
-    _estimate_covariance(fit)
+        fit.values, fit.converged = _minimise(fit, objective, fit.values, roughly)
+    if roughly:
+        fit.determined = fit.converged
+        _measure(fit)
+    else:
+        _settle_on_bounds(fit)
+        _estimate_covariance(fit, _measure(fit))
     return fit
 
 
@@ -130,7 +135,7 @@ def _check_enough(objective: Objective, sample: Objective, needed: int) -> None:
         )
 
 
-def _minimise(fit: Fit, objective: Objective, start: Array, patience: int) -> tuple[Array, bool]:
+def _minimise(fit: Fit, objective: Objective, start: Array, roughly: bool) -> tuple[Array, bool]:
     """lmfit sees each parameter in units of its size, and residuals of order one, so that units cannot matter."""
     free = fit.free
     if not len(free):
@@ -143,24 +148,34 @@ def _minimise(fit: Fit, objective: Objective, start: Array, patience: int) -> tu
         values[free] = sizes * [parameter.value for parameter in scaled.values()]
         return values
 
+    def slopes(values: Array) -> Array:
+        return objective.jacobian(values, free, fit.sizes, fit.lower, fit.upper, one_sided=roughly)
+
+    best: list[Any] = [math.inf, start]  # lmfit keeps the last point tried, not the best, when it runs out of steps
+
+    def residuals(scaled: lmfit.Parameters) -> Array:
+        found = objective.residuals(values := unpack(scaled)) / norm
+        if (cost := float(found @ found)) < best[0]:
+            best[:] = cost, values
+        return found
+
     parameters = lmfit.Parameters()
     for place, size in zip(free, sizes, strict=True):
         parameters.add(f"p{place}", start[place] / size, min=fit.lower[place] / size, max=fit.upper[place] / size)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # lmfit's own covariance, which is not used, warns of zero deviations
         result = lmfit.minimize(
-            lambda scaled: objective.residuals(unpack(scaled)) / norm,
+            residuals,
             parameters,
             method="least_squares",
-            jac=lambda scaled, **_: objective.jacobian(unpack(scaled), free, fit.sizes, fit.lower, fit.upper)
-            * (sizes / norm),
+            jac=lambda scaled, **_: slopes(unpack(scaled)) * (sizes / norm),
             x_scale="jac",
-            ftol=1e-13,
-            xtol=1e-11,
+            ftol=2e-3 if roughly else 1e-13,
+            xtol=1e-7 if roughly else 1e-11,
             gtol=1e-14,
-            max_nfev=patience,
+            max_nfev=16 if roughly else 400,
         )
-    return unpack(result.params), not result.aborted and bool(result.success)
+    return best[1] if result.aborted else unpack(result.params), not result.aborted and bool(result.success)
 
 
 def _settle_on_bounds(fit: Fit) -> None:
@@ -175,13 +190,19 @@ def _settle_on_bounds(fit: Fit) -> None:
                 fit.values, fit.at_bound[fit.names[place]] = moved, float(bound)
 
 
-def _estimate_covariance(fit: Fit) -> None:
-    objective, free = fit.objective, fit.free
+def _measure(fit: Fit) -> Array:
+    """Set χ² and R², and return the fitted values."""
+    objective = fit.objective
     model = objective.model(fit.values)
     fit.chi2 = float(np.sum(objective.residuals(fit.values) ** 2))
     measured, fitted = (np.log(objective.y), np.log(model)) if objective.space == "log" else (objective.y, model)
     if fit.spare and np.ptp(measured):
         fit.r_squared = float(1 - np.sum((measured - fitted) ** 2) / np.sum((measured - measured.mean()) ** 2))
+    return model
+
+
+def _estimate_covariance(fit: Fit, model: Array) -> None:
+    objective, free = fit.objective, fit.free
     if not len(free):
         fit.parts = {}
         return

@@ -12,7 +12,7 @@ from labreduce.arrays import Array, Real
 
 Curve = Callable[[Real], Real]
 
-_nodes, _weights = np.polynomial.legendre.leggauss(32)
+_nodes, _weights = np.polynomial.legendre.leggauss(24)
 _NODES, _WEIGHTS = ((_nodes + 1) / 2) ** 4, 2 * _weights * ((_nodes + 1) / 2) ** 3  # on 0..1, crowded towards 0
 
 
@@ -49,9 +49,9 @@ def _invert(function: Curve, target: Array, guess: Array) -> Array:
     before = np.log(guess)
     miss_before = np.log(function(guess) / target)
     now = before - np.clip(miss_before, -3, 3)
-    for _ in range(40):
+    for _ in range(30):
         miss = np.log(function(np.exp(now)) / target)
-        if not np.any((np.abs(miss) > 2e-14) & (np.abs(now - before) > 1e-14)):
+        if not np.any((np.abs(miss) > 1e-12) & (np.abs(now - before) > 1e-13)):
             break
         slope = np.where(miss != miss_before, (miss - miss_before) / (now - before + 1e-300), 1.0)
         before, miss_before = now, miss

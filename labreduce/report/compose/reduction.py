@@ -5,6 +5,7 @@ from typing import Any
 
 from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis, Part
+from labreduce.config.units import Unit
 from labreduce.experiments.declare import Variable
 from labreduce.fitting.solve import Fit
 from labreduce.report.compose import common, working
@@ -12,7 +13,7 @@ from labreduce.report.compose.charts import charts_of
 from labreduce.report.compose.common import Shown, without_empty_columns
 from labreduce.report.compose.layout import lay_out
 from labreduce.report.model import Block, Document, Words, bullets, figure, paragraph
-from labreduce.rounding import percent, significant
+from labreduce.rounding import percent, significant, with_unit
 
 
 def shown_results(analysis: Analysis) -> list[Shown]:
@@ -24,20 +25,22 @@ def shown_results(analysis: Analysis) -> list[Shown]:
         if (parts := [part for part in analysis.every_part if output.name in part.results])
     }
     return [
-        Shown(output, part.results[output.name], units[output.name], part.name, _beside(part, output, display), output.check)
+        Shown(output, part.results[output.name], units[output.name], part.name, _beside(part, output, units[output.name]), output.check)
         for part in analysis.every_part
         for output in outputs
         if output.name in part.results
     ]
 
 
-def _beside(part: Part, output: Variable, display: Display) -> str:
+def _beside(part: Part, output: Variable, unit: Unit) -> str:
     expectation, estimate = part.expectation(output.name), part.results[output.name]
     if expectation is None or expectation.value is None:
         return ""
     theory, (low, high) = expectation.value, estimate.span
-    text = f"{display.amount(output, theory, 4)} ({expectation.source})"
-    if estimate.interval and low <= theory <= high:
+    text = f"{with_unit(significant(unit.from_si(theory)), unit.text)} ({expectation.source})"
+    if estimate.interval and low <= theory <= high and high - low > 0.6 * abs(theory) > 0:
+        return f"too uncertain to compare with {text}"
+    if (estimate.interval and low <= theory <= high) or abs(estimate.value - theory) < 5e-4 * abs(theory):
         return f"agrees with {text}"
     gap = f"{percent(abs(estimate.value / theory - 1))} " if theory else ""
     return f"{gap}{'above' if estimate.value > theory else 'below'} {text}"

@@ -1,0 +1,1 @@
+"""Getting a user started: describing an experiment, and writing a first config."""
