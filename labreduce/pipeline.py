@@ -39,4 +39,6 @@ def reduce(tree: Tree, reader: Reader, frame: Any = None, draws: int = 0) -> Res
     analysis = analyse(dataset, draws)
     data = results_json(analysis, reader)
     document = compose(analysis, own_text, data["provenance"])
-    return Results(data, analysis.findings, shown_results(analysis), document, reduced_table(analysis), tuple(reader.seen))
+    return Results(
+        data, analysis.findings, shown_results(analysis), document, reduced_table(analysis), tuple(reader.seen)
+    )

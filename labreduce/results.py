@@ -72,8 +72,14 @@ class Results:
         """The headline results, one to a line."""
         lines = [self.data["title"]]
         for one in self._shown:
-            interval = f"95 % interval {show_interval(one.estimate, one.unit)}" if one.estimate.interval else one.estimate.remark
-            lines.append(f"  {one.title} = {show(one.estimate, one.unit)}   ({'; '.join(filter(None, (interval, one.beside)))})")
+            interval = (
+                f"95 % interval {show_interval(one.estimate, one.unit)}"
+                if one.estimate.interval
+                else one.estimate.remark
+            )
+            lines.append(
+                f"  {one.title} = {show(one.estimate, one.unit)}   ({'; '.join(filter(None, (interval, one.beside)))})"
+            )
         return "\n".join(lines)
 
     def files(self, formats: Collection[str] | None = ("md",), figures: bool = True) -> dict[str, bytes]:

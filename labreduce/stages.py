@@ -38,7 +38,13 @@ def ingest_stage(path: Path, out: Path) -> list[Preview]:
         files[name] = read_csv(table)
         uses = {c: key + " (?)" * bool(one.problem) for key, one in given.items() for c in one.columns}
         columns = [["column", "header", "unit", "taken as", "first cells"]] + [
-            [str(c + 1), header.name, header.unit or "", uses.get(c, ""), " | ".join(table.body.cells[:3, c].tolist())[:50]]
+            [
+                str(c + 1),
+                header.name,
+                header.unit or "",
+                uses.get(c, ""),
+                " | ".join(table.body.cells[:3, c].tolist())[:50],
+            ]
             for c, header in enumerate(table.headers)
         ]
         facts = table.understood | ({"table": table.names[0]} if table.names else {})

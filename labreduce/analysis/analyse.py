@@ -43,13 +43,14 @@ def analyse(dataset: Dataset, draws: int = 0) -> Analysis:
     display = Display(dataset)
     for part in analysis.every_part:
         part.expectations = [one for one in part.method.expect(part.view) if one.result in part.results]
+        units = {name: display.unit(experiment.output[name], one.value) for name, one in part.results.items()}
         from_residuals = list(examine_residuals(part, display))
         part.findings = [
             *examine_plausibility(part, display),
             *part.method.check(part.view),
             *from_residuals,
             *examine_fits(part, display),
-            *(check_by_monte_carlo(part, display, draws) if draws else ()),
+            *(check_by_monte_carlo(part.view.solution, units, draws) if draws else ()),
         ]
         findings += [replace(finding, group=part.name) for finding in part.findings]
     findings += check_claims(analysis.every_part, display)
@@ -58,7 +59,9 @@ def analyse(dataset: Dataset, draws: int = 0) -> Analysis:
 
 
 def _group_part(dataset: Dataset, method: Method, group: Group, options: Options) -> Part:
-    problem = Problem(group.inputs, len(group.rows), group.derive, method.analyse, group.shared, group.readings, options)
+    problem = Problem(
+        group.inputs, len(group.rows), group.derive, method.analyse, group.shared, group.readings, options
+    )
     view = View(propagate(problem), dataset.sheet.lines[group.rows], group.choices, frozenset(dataset.sheet.given))
     return Part(group.name, method, view, group)
 

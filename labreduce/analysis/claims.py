@@ -66,7 +66,11 @@ def _explain(part: Part, display: Display, name: str, claimed: float, rounding: 
         for slip in item.slips if part.group and part.group.route.get(item.name) else ():
             if near(value / slip.factor):
                 return f"It is what comes out if {slip.story}."
-    stories = [slip.story for slip, view in mended(part, display.dataset) if name in view.results and near(view.results[name].value)]
+    stories = [
+        slip.story
+        for slip, view in mended(part, display.dataset)
+        if name in view.results and near(view.results[name].value)
+    ]
     if stories:
         return f"It is what comes out by supposing that {'; or that '.join(stories[:2])}."
     for record in part.view.solution.fitter.records.values():
@@ -74,5 +78,7 @@ def _explain(part: Part, display: Display, name: str, claimed: float, rounding: 
             return "It is close to what the intercept of the free log-log line gives, which holds only with that line's own exponent."
     ratio = claimed / value if value else math.inf
     if 0 < ratio < math.inf and (power := round(math.log10(ratio))) and near(value * 10.0**power):
-        return f"It is {significant(10.0**power)} times the result, which points to a unit; a bare number is taken in SI."
+        return (
+            f"It is {significant(10.0**power)} times the result, which points to a unit; a bare number is taken in SI."
+        )
     return f"It is {significant(ratio, 3)} times the result."

@@ -14,7 +14,7 @@ from labreduce.fitting.estimate import Estimate
 from labreduce.kinds import Kind
 from labreduce.rounding import plus_minus, significant, to_uncertainty, with_unit
 
-_ALIKE = {kinds.DEPTH: kinds.HEAD}
+_ALIKE = {kinds.DEPTH: kinds.LENGTH, kinds.HEAD: kinds.LENGTH}
 
 
 def readable_unit(kind: Kind, values: Real) -> Unit:

@@ -1,16 +1,18 @@
 """Findings about the results themselves: implausible values, bounds, and uncertainties that cannot be trusted."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from labreduce.analysis.display import Display, show_interval
 from labreduce.analysis.outcome import Part
 from labreduce.analysis.what_if import mended
+from labreduce.config.units import Unit
 from labreduce.errors import counted, listing
 from labreduce.experiments.declare import Expectation
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting.estimate import Estimate
 from labreduce.fitting.monte_carlo import disagrees, simulate
+from labreduce.fitting.propagate import Solution
 from labreduce.fitting.solve import Fit
 from labreduce.rounding import significant
 
@@ -37,7 +39,9 @@ def examine_plausibility(part: Part, display: Display) -> Iterator[Finding]:
         if not exponent and culprit is None:
             culprit = _telling_factor(part, display)
         span = " to ".join(display.amount(output, limit) for limit in expectation.limits)
-        theory = "" if expectation.value is None else f"; {expectation.source}: {display.amount(output, expectation.value)}"
+        theory = (
+            "" if expectation.value is None else f"; {expectation.source}: {display.amount(output, expectation.value)}"
+        )
         doubt = "" if sure else " Its uncertainty may account for that."
         message = f"{display.result(expectation.result, estimate)} is outside what a sound run gives ({span}{theory})."
         cause = "" if exponent else culprit
@@ -119,20 +123,22 @@ def _simpler(fit: Fit, ranking: list[Fit], name: str) -> str:
     if not nested:
         return ""
     law = nested[0].objective.law.name
-    return f"The simpler {law} model does without it: `fit: {{model: {law.lower().replace(' ', '_').replace('-', '_')}}}`."
+    return (
+        f"The simpler {law} model does without it: `fit: {{model: {law.lower().replace(' ', '_').replace('-', '_')}}}`."
+    )
 
 
-def check_by_monte_carlo(part: Part, display: Display, draws: int) -> Iterator[Finding]:
-    impossible = simulate(part.view.solution, draws)
+def check_by_monte_carlo(solution: Solution, units: Mapping[str, Unit], draws: int) -> Iterator[Finding]:
+    impossible = simulate(solution, draws)
     if impossible > 0.02 * draws:
         yield warning(
             "monte_carlo_disagrees",
             f"{impossible} of {draws} draws were impossible, such as a negative length: some uncertainty is about as "
             "large as its value. Neither interval can be trusted until it is measured better.",
         )
-    for name, estimate in part.results.items():
+    for name, estimate in solution.estimates.items():
         if estimate.simulated and disagrees(estimate, draws):
-            unit = display.unit(display.dataset.sheet.experiment.output[name], estimate.value)
+            unit = units[name]
             yield warning(
                 "monte_carlo_disagrees",
                 f"For {name} the Monte Carlo interval, {show_interval(estimate, unit, estimate.simulated[1:])}, differs "

@@ -160,7 +160,9 @@ class _Reader:
             f"{quoted(self.table.label(column))} is written once for a block of rows, so each blank takes the value "
             "above it. If those readings were missed instead, write n/a in the cells."
         )
-        self.findings.append((note if self.item.setting else warning)("filled_down", message, self.table.body.lines[blank]))
+        self.findings.append(
+            (note if self.item.setting else warning)("filled_down", message, self.table.body.lines[blank])
+        )
         return values[sources]
 
     def in_own_unit(self, text: str, key: str, scaled: Unit | None = None) -> Quantity:

@@ -104,7 +104,9 @@ def _read_series(constants: Constants, series: Series, items: Any, columns: dict
                     raise InputError(f"unknown key {quoted(key)}. {suggestion(key, keys)}")
                 like = experiment.input[series.columns.get(key, key)]
                 label, symbol = f"{like.label} {number}", f"{{{like.symbol}}}_{{{number}}}"
-                inputs.append(own := replace(like, name=f"{like.name}_{number}", label=label, symbol=symbol, by_header=False))
+                inputs.append(
+                    own := replace(like, name=f"{like.name}_{number}", label=label, symbol=symbol, by_header=False)
+                )
                 if key in series.columns:
                     specs = [common[like.name], columns.pop(text, Column()) if isinstance(text, str) else Column()]
                     specs.append(validate(Column, text, tree, *place, key))

@@ -64,7 +64,9 @@ def clean(config: Config, experiment: Experiment, tables: list[Table]) -> Datase
     dataset = Dataset(sheet, ledger, [group for group in groups if len(group.rows)], grouped_by, findings)
     if not dataset.groups:
         counts = np.bincount(ledger.codes)
-        reasons = listing(f"{counted(n, 'row')}: {reason}" for n, reason in zip(counts, ledger.reasons, strict=True) if n)
+        reasons = listing(
+            f"{counted(n, 'row')}: {reason}" for n, reason in zip(counts, ledger.reasons, strict=True) if n
+        )
         raise InputError(f"no row is left to fit ({reasons}). `labreduce ingest` shows what was read.", tables[0].file)
     findings += _about_inputs(dataset)
     return dataset
@@ -148,7 +150,9 @@ def _conflicts(dataset: Dataset) -> Iterator[Finding]:
     for number, constant, column in dataset.sheet.overruled:
         values = column.values[dataset.ledger.in_use[dataset.sheet.table_of == number]]
         allowed = 2.0 if constant.item.kind is kinds.TEMPERATURE else 0.02 * abs(constant.values)
-        if constant.item.name in dataset.variables and 5 * np.sum(np.abs(values - constant.values) > allowed) > len(values):
+        if constant.item.name in dataset.variables and 5 * np.sum(np.abs(values - constant.values) > allowed) > len(
+            values
+        ):
             yield warning(
                 "input_conflict",
                 f"The config gives {plain_label(constant.item)} as {quoted(constant.written)}, and the {column.origin} "

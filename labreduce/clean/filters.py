@@ -120,7 +120,9 @@ def excluded_rows(sheet: Sheet, key: str) -> Index:
         chosen &= (files == match[1])[sheet.table_of]
     rows = np.flatnonzero(chosen)
     if not len(rows):
-        raise InputError(f"there is no reading on line {key}. The readings are on {name_lines(sheet.lines[:999].tolist())}.")
+        raise InputError(
+            f"there is no reading on line {key}. The readings are on {name_lines(sheet.lines[:999].tolist())}."
+        )
     if len(set(files[sheet.table_of[rows]])) > 1:
         raise InputError(f"several files have a line {key}. Name the file too: '{files[0]}:{key}'.")
     return rows

@@ -109,7 +109,9 @@ def _require(sheet: Sheet, planner: Planner, name: str) -> None:
     advice = input_advice(inputs[first], planner, inputs, sheet.tables[0].catalogue()) if first in inputs else ""
     also = f" ({listing(lacking[1:])} too)" if lacking[1:] else ""
     series = sheet.experiment.series
-    hint = f" Or list `rig.{series.key}`: {series.help}." if series and series.key not in sheet.config.settings.rig else ""
+    hint = (
+        f" Or list `rig.{series.key}`: {series.help}." if series and series.key not in sheet.config.settings.rig else ""
+    )
     raise InputError(f"{first} is needed and is not given{also}. {advice}{hint}", tree.where())
 
 
@@ -159,13 +161,17 @@ class _Unusable:
     def __init__(self, sheet: Sheet, ledger: Ledger, group: Group) -> None:
         self.sheet, self.ledger, self.group = sheet, ledger, group
 
-    def drop(self, mask: Real, reason: str, advice: str, code: str = "row_unusable", given: Given | None = None) -> None:
+    def drop(
+        self, mask: Real, reason: str, advice: str, code: str = "row_unusable", given: Given | None = None
+    ) -> None:
         rows = self.group.rows[np.broadcast_to(mask, len(self.group.rows))]
         rows = self.ledger.set_aside(rows, reason.partition(". ")[0])
         if len(rows):
             cell = given and given.cells(int(rows[0]))
             found = f" (the cell holds {quoted(cell)})" if cell else ""
-            finding = (warning if advice else note)(code, f"Set aside: {reason}{found}. {advice}".strip(), self.sheet.lines[rows])
+            finding = (warning if advice else note)(
+                code, f"Set aside: {reason}{found}. {advice}".strip(), self.sheet.lines[rows]
+            )
             self.group.findings.append(finding)
 
     def find(self, values: Values, required: Route) -> None:

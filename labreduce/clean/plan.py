@@ -54,7 +54,9 @@ class Planner:
 
     def _stated(self, name: str, route: Route) -> bool:
         formula = route[name]
-        return self._stated(formula.arguments[0], route) if formula else name in self.given and self.given[name].explicit
+        return (
+            self._stated(formula.arguments[0], route) if formula else name in self.given and self.given[name].explicit
+        )
 
     def sound(self, route: Route) -> bool:
         return not any(given.problem for given in self.leaves(route))
@@ -79,7 +81,9 @@ class Planner:
 
     def _begun(self, name: str, pending: frozenset[str]) -> bool:
         firsts = (formula.arguments[0] for formula in self.ways.get(name, []))
-        return name in self.given or any(self._begun(first, pending | {name}) for first in firsts if first not in pending)
+        return name in self.given or any(
+            self._begun(first, pending | {name}) for first in firsts if first not in pending
+        )
 
 
 def evaluate(steps: Iterable[Formula], inputs: Values) -> Values:

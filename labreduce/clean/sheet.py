@@ -54,7 +54,9 @@ def read_sheet(config: Config, experiment: Experiment, tables: list[Table]) -> S
     return Sheet(config, constants.experiment, constants.fluid, tables, given, by_table, lines, table_of, overruled)
 
 
-def _table_inputs(config: Config, constants: Constants, table: Table, number: int, overruled: Overruled) -> dict[str, Given]:
+def _table_inputs(
+    config: Config, constants: Constants, table: Table, number: int, overruled: Overruled
+) -> dict[str, Given]:
     tree, experiment = config.tree, constants.experiment
     given = dict(constants.given)
     sources = config.settings.data
@@ -150,7 +152,9 @@ def _join(name: str, parts: list[Given | None], tables: list[Table]) -> Given:
     starts = np.cumsum([0, *sizes])
 
     def stack(pieces: list[Real], missing: Real) -> Real:
-        return np.concatenate([np.broadcast_to(missing if p is None else p, n) for p, n in zip(pieces, sizes, strict=True)])
+        return np.concatenate(
+            [np.broadcast_to(missing if p is None else p, n) for p, n in zip(pieces, sizes, strict=True)]
+        )
 
     def cells(row: int) -> str:
         number = int(np.searchsorted(starts, row, side="right")) - 1

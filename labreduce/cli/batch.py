@@ -36,7 +36,7 @@ def _progress(total: int) -> Iterator[Callable[[str, bool], None]]:
 @click.option("-j", "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. Default: one per core.")
 @click.option("--force", is_flag=True, help="Redo every session, changed or not.")
 @click.option("--dry-run", is_flag=True, help="Say what would run and why, and write nothing.")
-@click.option("--no-figures", is_flag=True, help="Leave the figures out of each session's report.")
+@click.option("--no-figures", is_flag=True, help="Draw no figures, which is several times faster.")
 @format_option
 @click.option("--timeout", type=click.FloatRange(0, 1e6, min_open=True), default=300, metavar="SECONDS",
               help="The time limit of one session. Default: 300.")  # fmt: skip

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 _config = click.argument("config", type=click.Path(path_type=Path))
 _out = click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Default: reports/<config name>.")
 _draws = click.option(
-    "--monte-carlo", "draws", type=click.IntRange(50, 1_000_000), metavar="N", help="Check the uncertainties by N draws."
+    "--monte-carlo",
+    "draws",
+    type=click.IntRange(50, 1_000_000),
+    metavar="N",
+    help="Check the uncertainties by N draws.",
 )
 _strict = click.option("--strict", is_flag=True, help="Exit with status 1 if there is a warning.")
 format_option = click.option("--format", "formats", default="md", metavar="md,html,pdf", help="The report's formats.")

@@ -33,7 +33,9 @@ from labreduce.physics.friction import circle_area
 from labreduce.rounding import percent
 
 STATIONS = {"inlet": ("First tap", "1"), "throat": ("Throat", "t"), "exit": ("Last tap", "e")}
-AREA = Input("area", "Area", "A", kinds.AREA, "A, duct area, cross section", setting=True, help="in place of the diameter")
+AREA = Input(
+    "area", "Area", "A", kinds.AREA, "A, duct area, cross section", setting=True, help="in place of the diameter"
+)
 POSITION = Input("position", "Position along the duct", "x", kinds.LENGTH, "x, distance", sign="any")
 HEAD = Variable("head", "Head", "h", kinds.HEAD)
 _NO_THROAT = "the first tap must be wider than the throat, which is the narrowest. Check each diameter and position"
@@ -83,7 +85,9 @@ def _rows_of_stations(run: Array, position: Array, area: Array) -> np.ndarray:
         members = np.flatnonzero(run == one)
         members = members[np.argsort(position[members], kind="stable")]
         if len(np.unique(position[members])) < len(members):
-            raise InputError("two rows of one run have the same position. Add a `run` column that tells the runs apart.")
+            raise InputError(
+                "two rows of one run have the same position. Add a `run` column that tells the runs apart."
+            )
         rows[members] = members[0], members[np.argmin(area[members])], members[-1]
     if (rows[:, 0] == rows[:, 1]).all():
         raise InputError(f"{_NO_THROAT}.")
@@ -133,7 +137,9 @@ def expect(view: View) -> Iterator[Expectation]:
 def check(view: View) -> Iterator[Finding]:
     runs = _once_a_run(view)
     if (level := runs & (view["head_drop"] <= 0)).any():
-        message = "The head does not fall from the first tap to the throat, so this run is not fitted. Check its readings."
+        message = (
+            "The head does not fall from the first tap to the throat, so this run is not fitted. Check its readings."
+        )
         yield warning("row_unusable", message, view.lines_where(level))
     gained = runs & (view["head_lost"] < -np.maximum(2.5 * view.u("head_lost"), 0.03 * view["throat_velocity_head"]))
     if gained.any():
@@ -186,10 +192,14 @@ def _runs(view: View) -> list[Run]:
             columns = [view[name][rows] if name in view else np.full(len(rows), np.nan) for name in names]
         else:
             taps = [n for n in range(1, 61) if f"area_{n}" in view]
-            columns = [np.array([view[key][row] if (key := f"{name}_{n}") in view else np.nan for n in taps]) for name in names]
+            columns = [
+                np.array([view[key][row] if (key := f"{name}_{n}") in view else np.nan for n in taps]) for name in names
+            ]
             columns[0] = columns[0] if np.isfinite(columns[0]).all() else np.array(taps, float)
         position, area, head, pitot, elevation = (column[np.argsort(columns[0], kind="stable")] for column in columns)
-        runs.append(Run(view.lines[row], view["flow"][row], position, area, head, pitot, elevation, view.typical("gravity")))
+        runs.append(
+            Run(view.lines[row], view["flow"][row], position, area, head, pitot, elevation, view.typical("gravity"))
+        )
     return runs
 
 
@@ -219,7 +229,13 @@ def plots(view: View) -> Iterator[Plot]:
     ]
     lines.append(Curve("ideal", top.position, (top.velocity_head[0] - top.velocity_head) / top.velocity_head.max()))
     caption = "Pressure recovery. Scaled by the throat's velocity head, every run should fall on one curve."
-    yield Plot("recovery", caption, x, Variable("scaled", "Change of head / throat velocity head", "", kinds.NUMBER), [*lines, *duct])
+    yield Plot(
+        "recovery",
+        caption,
+        x,
+        Variable("scaled", "Change of head / throat velocity head", "", kinds.NUMBER),
+        [*lines, *duct],
+    )
     fit, points = coefficient.FIT, Points(rows=_once_a_run(view))
     yield Plot("calibration", "Flow against the root of the fall in head to the throat.", "root_drop", "flow",
                [points, Fitted(fit, "fitted Cd"), Curve("ideal, Cd = 1", *_ideal_line(view))], residuals=[fit])  # fmt: skip

@@ -42,7 +42,9 @@ def plots(view: View) -> Iterator[Plot]:
     layers: list[Layer] = [Points(), Fitted(coefficient.FIT)]
     if water := _of_water(view):
         diameter = spread(view["diameter"])
-        layers.append(Curve("clean water", diameter, water * np.median(view["rise_per_tension"] * view["diameter"]) / diameter))
+        layers.append(
+            Curve("clean water", diameter, water * np.median(view["rise_per_tension"] * view["diameter"]) / diameter)
+        )
     yield Plot("rise", "The rise against the bore.", "diameter", "height", layers, residuals=[coefficient.FIT])
 
 

@@ -51,7 +51,9 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
     model, found = rheometry.fit_flow_curve(lab, geometry(lab))
     rate = np.broadcast_to(v["nominal_rate"], lab.size)
     if "radius_ratio" in v:
-        rate = bob_rate(model, [found[name] for name in model.names], rate, np.broadcast_to(v["radius_ratio"], lab.size))
+        rate = bob_rate(
+            model, [found[name] for name in model.names], rate, np.broadcast_to(v["radius_ratio"], lab.size)
+        )
     return found | {"true_rate": rate, "true_viscosity": v["bob_stress"] / rate}
 
 
@@ -74,7 +76,9 @@ def check(view: View) -> Iterator[Finding]:
         )
     stress = view.results.get("yield_stress")
     if stress and (plug := view["bob_stress"] * view["radius_ratio"] ** 2 < stress.value).any():
-        message = "The stress at the cup is below the yield stress, so only part of the gap flows. The fit allows for it."
+        message = (
+            "The stress at the cup is below the yield stress, so only part of the gap flows. The fit allows for it."
+        )
         yield note("partly_yielded", message, view.lines_where(plug))
 
 

@@ -18,7 +18,9 @@ from labreduce.physics import bodies
 from labreduce.physics.friction import circle_area
 from labreduce.rounding import percent, significant
 
-AREA = Input("area", "Frontal area", "A", kinds.AREA, "frontal area", setting=True, help="in place of the diameter and span")
+AREA = Input(
+    "area", "Frontal area", "A", kinds.AREA, "frontal area", setting=True, help="in place of the diameter and span"
+)
 WAKE = Input("wake_velocity", "Velocity in the wake", "u", kinds.VELOCITY, "u, local velocity", sign="not negative")
 WAKE_PRESSURE = Input("wake_pressure", "Pitot pressure in the wake", "q_w", kinds.PRESSURE, "wake dynamic pressure",
                       sign="not negative", help="in place of wake_velocity")  # fmt: skip
@@ -48,12 +50,16 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
     elif "pressure_coefficient" in v:
         both, body = _both_sides(first["angle"]), "sphere" if "is_round" in v else "cylinder"
         if _widest_gap(first["angle"], both) > np.radians(61):
-            raise InputError("the angles leave a gap of over 60 deg. Take readings from the front (0 deg) to the back (180 deg).")
+            raise InputError(
+                "the angles leave a gap of over 60 deg. Take readings from the front (0 deg) to the back (180 deg)."
+            )
         found = lab.summarise("survey", lambda angle, cp, _: {"Cd": bodies.pressure_drag(body, angle, cp, both)},
                               "angle", "pressure_coefficient")  # fmt: skip
     else:
         if len(np.unique(first["position"])) < 3:
-            raise InputError(f"a wake needs readings at 3 or more positions, and there are {len(np.unique(first['position']))}.")
+            raise InputError(
+                f"a wake needs readings at 3 or more positions, and there are {len(np.unique(first['position']))}."
+            )
         both, size = _whole_wake(first["position"], first["velocity_ratio"]), float(np.mean(v["wake_scale"]))
         found = lab.summarise("survey", lambda y, ratio, _: {"Cd": 2 / size * bodies.momentum_deficit(y, ratio, "is_round" in v, both)},
                               "position", "velocity_ratio")  # fmt: skip
@@ -65,7 +71,9 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
 def expect(view: View) -> Iterator[Expectation]:
     body = view.choices["body"]
     low, high = LIMITS[body]
-    standard = bodies.standard_drag(body, np.quantile(view["reynolds"], [0.5, 0.75, 1])) if "reynolds" in view else [np.nan]
+    standard = (
+        bodies.standard_drag(body, np.quantile(view["reynolds"], [0.5, 0.75, 1])) if "reynolds" in view else [np.nan]
+    )
     value = float(np.nanmean(standard)) if np.isfinite(standard).any() else None
     advice = "Check the frontal area, the tare of the balance and its support, and the unit of the pitot reading."
     limits = (0.55 * value, 1.45 * value) if value else (low, high)
@@ -98,7 +106,11 @@ def check(view: View) -> Iterator[Finding]:
             )
     if "velocity_ratio" in view:
         order = np.argsort(view["position"])
-        ends = order[[0, -1]] if _whole_wake(view["position"], view["velocity_ratio"]) else order[[0, -1]][[np.argmax(view["velocity_ratio"][order[[0, -1]]])]]
+        ends = (
+            order[[0, -1]]
+            if _whole_wake(view["position"], view["velocity_ratio"])
+            else order[[0, -1]][[np.argmax(view["velocity_ratio"][order[[0, -1]]])]]
+        )
         if len(open_ends := ends[np.abs(view["velocity_ratio"][ends] - 1) > 0.03]):
             yield warning(
                 "outside_validity",
@@ -124,19 +136,28 @@ def plots(view: View) -> Iterator[Plot]:
     elif "pressure_coefficient" in view:
         angle = spread(view["angle"])
         ideal = Curve("potential flow", angle, bodies.potential_pressure(body, angle))
-        caption = "Cp round the body. Potential flow would regain the pressure at the back; the failure to do so is the drag."
+        caption = (
+            "Cp round the body. Potential flow would regain the pressure at the back; the failure to do so is the drag."
+        )
         yield Plot("pressure", caption, "angle", "pressure_coefficient", [Points(), ideal])
         order = np.argsort(view["angle"])
         caption = "The part of the pressure that acts along the stream. The area under it is Cd."
         yield Plot("integrand", caption, "angle", "integrand",
-                   [Points(), Curve("", view["angle"][order], view["integrand"][order], measured=True)])  # fmt: skip
+                   [Points(), Curve("", view["angle"][order], view["integrand"][order], measured=True, style=0)])  # fmt: skip
     else:
         yield Plot("wake", "The wake. The momentum missing from it is the drag.", "position", "velocity_ratio",
                    [Points(), level("free stream", view["position"], 1.0)], upright=True)  # fmt: skip
     if "reynolds" in view:
         reynolds = view["reynolds"]
-        grid = np.geomspace(min(reynolds.min() / 3, 100), max(3e5, 2 * reynolds.max()), 200)
-        one = Curve("measured", [np.mean(reynolds)], [view.results["Cd"].value], measured=True, markers=True, joined=False)
+        grid = np.geomspace(min(reynolds.min() / 3, 3), max(3e5, 2 * reynolds.max()), 200)
+        one = Curve(
+            "measured",
+            [np.mean(reynolds)],
+            [view.results["Cd"].value],
+            measured=True,
+            joined=False,
+            dy=[view.results["Cd"].u or 0],
+        )
         layers: list[Layer] = [Points(rows=view["row_Cd"] > 0) if "row_Cd" in view else one]
         shapes = [body] if body in ("cylinder", "sphere") else ["disc", "cylinder", "sphere"]
         layers += [Curve(f"standard {shape}", grid, bodies.standard_drag(shape, grid)) for shape in shapes]
@@ -203,6 +224,7 @@ EXPERIMENT = Experiment(
         _number("blockage", "Blockage", r"\epsilon", r"\frac{<area>}{<tunnel_area>}",
                 lambda area, tunnel_area: area / tunnel_area, ""),
     ),
+    extras=("area",),
     rules=(
         Rule(lambda area, tunnel_area: area >= tunnel_area, "the body's area must be less than tunnel_area", refuse=True),
         Rule(lambda angle: np.isfinite(angle), "the surface_pressure method needs body: cylinder or sphere", refuse=True,

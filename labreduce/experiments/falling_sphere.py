@@ -31,7 +31,9 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
 def expect(view: View) -> Iterator[Expectation]:
     if "viscosity" in view:
         known = view.typical("viscosity")
-        advice = "Viscosity changes by several per cent for each kelvin. Check the temperature, then the sphere's diameter."
+        advice = (
+            "Viscosity changes by several per cent for each kelvin. Check the temperature, then the sphere's diameter."
+        )
         yield Expectation("viscosity", known, "the fluid's known value", (known / 2, 2 * known), advice)
 
 
@@ -63,8 +65,12 @@ def plots(view: View) -> Iterator[Plot]:
     if "viscosity" in view.results:
         diameter = spread([0, view["diameter"].max()])
         weight = (view.typical("sphere_density") - view.typical("density")) * view.typical("gravity")
-        stokes = Curve("Stokes, at the median density", diameter, weight * diameter**2 / 18 / view.results["viscosity"].value)
-        yield Plot("velocity", "The speed of fall, corrected for the wall.", "diameter", "free_velocity", [*points, stokes])
+        stokes = Curve(
+            "Stokes, at the median density", diameter, weight * diameter**2 / 18 / view.results["viscosity"].value
+        )
+        yield Plot(
+            "velocity", "The speed of fall, corrected for the wall.", "diameter", "free_velocity", [*points, stokes]
+        )
 
 
 def _free(tex: str, when: str) -> Formula:

@@ -30,7 +30,9 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
 
 def standard(view: View, throat_reynolds: Array) -> Array:
     pipe, throat = view.typical("diameter"), view.typical("throat_diameter")
-    return np.array([meters.standard_coefficient(view.choices["type"], pipe, throat, re * throat / pipe) for re in throat_reynolds])
+    return np.array(
+        [meters.standard_coefficient(view.choices["type"], pipe, throat, re * throat / pipe) for re in throat_reynolds]
+    )
 
 
 def _at_rows(view: View) -> Array:
@@ -40,8 +42,12 @@ def _at_rows(view: View) -> Array:
 def expect(view: View) -> Iterator[Expectation]:
     usual, limits = USUAL[view.choices["type"]]
     values = _at_rows(view)
-    value, source = (np.nanmean(values), "ISO 5167") if np.isfinite(values).mean() >= 0.5 else (usual, "the usual value")
-    advice = "Cd cannot exceed 1. Check the throat diameter (it counts twice), the manometer's liquid and the flow's unit."
+    value, source = (
+        (np.nanmean(values), "ISO 5167") if np.isfinite(values).mean() >= 0.5 else (usual, "the usual value")
+    )
+    advice = (
+        "Cd cannot exceed 1. Check the throat diameter (it counts twice), the manometer's liquid and the flow's unit."
+    )
     yield Expectation("Cd", float(value), source, limits, advice)
     advice = "Usually the manometer was not zeroed, or air sits in its lines; at low Re, Cd itself varies."
     yield Expectation("exponent", 0.5, "theory", (0.46, 0.55), advice, "exponent_off_theory")
@@ -49,7 +55,9 @@ def expect(view: View) -> Iterator[Expectation]:
 
 def check(view: View) -> Iterator[Finding]:
     if view.choices["type"] != "free_jet" and "reynolds" in view and not np.isfinite(_at_rows(view)).any():
-        message = "This meter is outside the sizes or Reynolds numbers of ISO 5167, so the usual value stands in for it."
+        message = (
+            "This meter is outside the sizes or Reynolds numbers of ISO 5167, so the usual value stands in for it."
+        )
         yield note("outside_validity", message)
 
 

@@ -41,7 +41,9 @@ def plots(view: View) -> Iterator[Plot]:
     yield Plot("depth-ratio", "The ratio of the depths against the upstream Froude number.", "froude_1", "depth_ratio",
                [Points(), fitted, Curve("Bélanger", froude, ratio)], residuals=[coefficient.FIT])  # fmt: skip
     theory = Curve("theory", froude, (ratio - 1) ** 3 / (4 * ratio) / (1 + froude**2 / 2))
-    yield Plot("energy-lost", "The share of the energy that the jump takes.", "froude_1", "share_lost", [Points(), theory])
+    yield Plot(
+        "energy-lost", "The share of the energy that the jump takes.", "froude_1", "share_lost", [Points(), theory]
+    )
     depths = {"before": "upstream_depth", "after": "downstream_depth"}
     yield flume.energy_plot(view, depths, np.ones(len(view.lines), bool), "The jump moves up, and left by its loss.")
 

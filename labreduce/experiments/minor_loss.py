@@ -39,7 +39,9 @@ def handbook(view: View) -> tuple[float | None, str]:
 
 def expect(view: View) -> Iterator[Expectation]:
     value, source = handbook(view)
-    advice = "Check the bore, the sign of the reading (inlet less outlet), and that `length` takes off the pipe's friction."
+    advice = (
+        "Check the bore, the sign of the reading (inlet less outlet), and that `length` takes off the pipe's friction."
+    )
     valve = "valve" in view.choices.get("fitting", "")  # partly shut, it may have any K
     yield Expectation("K", value, source, (0, 4 * value + 0.5 if value and not valve else 1e4), advice)
     yield coefficient.THROUGH_THE_ORIGIN
@@ -66,7 +68,9 @@ def plots(view: View) -> Iterator[Plot]:
                layers + ([equality("handbook", view["velocity_head"], value)] if value else []),
                residuals=[coefficient.FIT])  # fmt: skip
     x = "reynolds" if "reynolds" in view else "flow"
-    yield Plot("coefficient", "K of each row.", x, "row_K", layers + ([level("handbook", view[x], value)] if value else []))
+    yield Plot(
+        "coefficient", "K of each row.", x, "row_K", layers + ([level("handbook", view[x], value)] if value else [])
+    )
 
 
 def _loss(tail: str, function: object, when: str) -> Formula:

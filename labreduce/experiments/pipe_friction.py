@@ -54,7 +54,9 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
 
 
 def expect(view: View) -> Iterator[Expectation]:
-    advice = "It goes as the fourth power of the bore, so measure that first; then check the temperature and the length."
+    advice = (
+        "It goes as the fourth power of the bore, so measure that first; then check the temperature and the length."
+    )
     yield Expectation("laminar_constant", 64.0, "Hagen-Poiseuille", (51, 83), advice)
     advice = "Check the bore, the length between the taps, and the units of flow and pressure."
     smooth = "Dodge-Metzner" if "flow_index" in view else "a smooth pipe"
@@ -91,7 +93,9 @@ def check(view: View) -> Iterator[Finding]:
         message = "Dodge and Metzner measured n from 0.36 to 1. For this fluid their curve is an extrapolation."
         yield note("outside_validity", message, view.lines_where(turbulent))
     if "rise" in view.given and "pressure_drop_manometer" in view:
-        yield note("input_unused", "`rise` is not taken off: a U-tube across the taps reads the loss alone at any slope.")
+        yield note(
+            "input_unused", "`rise` is not taken off: a U-tube across the taps reads the loss alone at any slope."
+        )
 
 
 def _below_smooth(view: View, turbulent: Mask) -> Iterator[Finding]:
@@ -126,7 +130,9 @@ def plots(view: View) -> Iterator[Plot]:
         else:
             roughness = view.fitted("Colebrook").get("relative_roughness", 0.0)
             layers.append(Curve("Blasius", fast, np.where(fast <= 1e5, friction.blasius(fast), np.nan)))
-            layers.append(Curve(f"Colebrook, ε/D = {significant(roughness, 2)}", fast, friction.colebrook(fast, roughness)))
+            layers.append(
+                Curve(f"Colebrook, ε/D = {significant(roughness, 2)}", fast, friction.colebrook(fast, roughness))
+            )
             if roughness * fast[-1] > 100:  # the rough limit is within sight
                 layers.append(Curve("Blench", fast[40:], np.full(40, friction.blench(roughness))))
     yield Plot("moody", "The Moody chart.", "reynolds", "friction_factor", layers, log="xy",

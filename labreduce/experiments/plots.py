@@ -40,6 +40,7 @@ class Curve:
     measured: bool = False
     markers: bool = False
     joined: bool = True
+    dy: Real = None  # error bars, where it is not joined
     style: int | None = None  # lines with the same style look alike; by default each differs
 
 

@@ -22,7 +22,9 @@ HEAD_CURVE = laws.polynomial("quadratic", {"shutoff_head": 0, "linear": 1, "squa
 POWER = Input("input_power", "Shaft power", "P_s", kinds.POWER, "power, shaft power, brake power, output power",
               sign="not negative", help="in place of the torque; for a turbine, the power given out")  # fmt: skip
 OUTLET = inputs.bore("outlet_diameter", "Outlet bore", "D_2", "delivery diameter, discharge diameter")
-INLET = inputs.bore("inlet_diameter", "Inlet bore", "D_1", "suction diameter", help="both bores add the change of velocity head")
+INLET = inputs.bore(
+    "inlet_diameter", "Inlet bore", "D_1", "suction diameter", help="both bores add the change of velocity head"
+)
 
 
 def _along(v: Values | View) -> str:
@@ -58,7 +60,10 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
     where, found["best_efficiency"] = _peak([curve.get(f"c{p}", 0.0) for p in range(max(powers) + 1)], v[x])
     if x != "speed":
         return found | {"best_flow": where}
-    return found | {"best_speed": where, "best_flow": lab.fit("flow", laws.constant("mean"), x, "flow", quiet=True)["mean"]}
+    return found | {
+        "best_speed": where,
+        "best_flow": lab.fit("flow", laws.constant("mean"), x, "flow", quiet=True)["mean"],
+    }
 
 
 def expect(view: View) -> Iterator[Expectation]:
@@ -74,7 +79,9 @@ def check(view: View) -> Iterator[Finding]:
         message = "The efficiency is highest at the end of the range measured, so its peak was not reached. Go further."
         yield warning("outside_validity", message)
     if "shutoff_head" in view.results and x.min() > 0.4 * x.max():
-        message = "No reading is near zero flow, so the shut-off head is a long extrapolation. Take one with the valve shut."
+        message = (
+            "No reading is near zero flow, so the shut-off head is a long extrapolation. Take one with the valve shut."
+        )
         yield warning("outside_validity", message)
     if "efficiency" in view and (over := view["efficiency"] > 1).any():
         message = "The efficiency is above 1, which cannot be. Check the zero of the torque and the units."
@@ -101,7 +108,9 @@ def plots(view: View) -> Iterator[Plot]:
         yield Plot("head", "The head curve.", x, "scaled_head", [*points, fitted], residuals=["head curve"])
     if "efficiency" in view:
         fitted = [Fitted("efficiency")] * ("best_efficiency" in view.results)
-        yield Plot("efficiency", "The efficiency.", x, "efficiency", [*points, *fitted], residuals=["efficiency"] * len(fitted))
+        yield Plot(
+            "efficiency", "The efficiency.", x, "efficiency", [*points, *fitted], residuals=["efficiency"] * len(fitted)
+        )
     power = [Points("water", y="water_power"), *[Points("shaft", y="input_power")] * ("input_power" in view)]
     if "water_power" in view:
         yield Plot("power", "The power in the water and at the shaft, as measured.", "speed" if x == "speed" else "flow",
@@ -128,7 +137,9 @@ def _scaled(name: str, label: str, symbol: str, kind: kinds.Kind, power: int) ->
                   rf"<{name}> \left(\frac{{<rated_speed>}}{{<speed>}}\right)^{power}",
                   lambda value, rated, speed: value * (rated / speed) ** power, takes=(name, "rated_speed", "speed"),
                   when="!mode=turbine, speed")  # fmt: skip
-    yield Formula(f"scaled_{name}", label, symbol, kind, "", lambda value: value, takes=(name,), when="!mode=turbine, !speed")
+    yield Formula(
+        f"scaled_{name}", label, symbol, kind, "", lambda value: value, takes=(name,), when="!mode=turbine, !speed"
+    )
 
 
 RATED = Input("rated_speed", "Rated speed", r"\omega_0", kinds.ROTATION, setting=True,

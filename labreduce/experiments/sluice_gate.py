@@ -33,15 +33,25 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
     found: dict[str, Real] = {}
     if not drowned.all():
         found |= lab.fit("free flow", laws.proportional("Cd"), "ideal_flow", "flow", rows=~drowned, quiet=True)
-        found |= lab.fit("contraction", CONTRACTION, ("ideal_flow", "opening_ratio"), "flow", rows=~drowned, zero="opening")
+        found |= lab.fit(
+            "contraction", CONTRACTION, ("ideal_flow", "opening_ratio"), "flow", rows=~drowned, zero="opening"
+        )
         if "jet_depth" in v and np.isfinite(np.broadcast_to(lab.nominal["jet_depth"], lab.size)[~drowned]).any():
             found |= lab.fit("jet depth", laws.proportional("Cc_measured"), "opening", "jet_depth", rows=~drowned)
         jet = found["Cc"] * v["opening"]
-        jet = np.where(drowned, np.nan, np.where(np.isfinite(v["jet_depth"]), v["jet_depth"], jet) if "jet_depth" in v else jet)
+        jet = np.where(
+            drowned, np.nan, np.where(np.isfinite(v["jet_depth"]), v["jet_depth"], jet) if "jet_depth" in v else jet
+        )
         found |= {"jet": jet, "froude_2": channels.froude(v["unit_flow"], jet, v["gravity"])}
         if "density" in v:
-            found["force"] = channels.gate_force(v["unit_flow"], v["upstream_depth"], jet, v["width"], v["density"], v["gravity"])
-            found["still_force"] = np.where(drowned, np.nan, v["density"] * v["gravity"] * v["width"] * (v["upstream_depth"] - v["opening"]) ** 2 / 2)
+            found["force"] = channels.gate_force(
+                v["unit_flow"], v["upstream_depth"], jet, v["width"], v["density"], v["gravity"]
+            )
+            found["still_force"] = np.where(
+                drowned,
+                np.nan,
+                v["density"] * v["gravity"] * v["width"] * (v["upstream_depth"] - v["opening"]) ** 2 / 2,
+            )
     if drowned.any():
         found |= lab.fit("drowned flow", laws.proportional("Cd_drowned"), "drowned_flow", "flow", rows=drowned)
     return found
@@ -52,10 +62,14 @@ def expect(view: View) -> Iterator[Expectation]:
     advice = "Check the opening (its zero is the bed) and the flow. If the jet was drowned, give `tailwater_depth`."
     if free.any():
         ideal = view["ideal_flow"][free]
-        theory = np.average(channels.gate_coefficient(channels.GATE_CONTRACTION, view["opening_ratio"][free]), weights=ideal**2)
+        theory = np.average(
+            channels.gate_coefficient(channels.GATE_CONTRACTION, view["opening_ratio"][free]), weights=ideal**2
+        )
         yield Expectation("Cd", float(theory), "theory with Cc = 0.611", (0.42, 0.75), advice)
     yield Expectation("Cc", channels.GATE_CONTRACTION, "Kirchhoff")
-    yield Expectation("Cc_measured", channels.GATE_CONTRACTION, "Kirchhoff", (0.5, 0.85), "Measure the jet where it is thinnest.")
+    yield Expectation(
+        "Cc_measured", channels.GATE_CONTRACTION, "Kirchhoff", (0.5, 0.85), "Measure the jet where it is thinnest."
+    )
     yield Expectation("Cd_drowned", None, "", (0.5, 1.2), advice)
 
 
@@ -69,7 +83,9 @@ def check(view: View) -> Iterator[Finding]:
             view.lines_where(drowned),
         )
     if (wide := view["opening_ratio"] > 2 / 3).any():
-        message = "The opening is over two thirds of the upstream depth, where the gate hardly controls the flow. Lower it."
+        message = (
+            "The opening is over two thirds of the upstream depth, where the gate hardly controls the flow. Lower it."
+        )
         yield warning("outside_validity", message, view.lines_where(wide))
 
 
@@ -89,7 +105,13 @@ def plots(view: View) -> Iterator[Plot]:
     grid = spread(view["opening_ratio"], 1.1)
     fitted = Fitted("contraction", "fitted Cc", _coefficient_at, (grid[0], grid[-1]))
     theory = Curve("Cc = 0.611", grid, _coefficient_at(grid, channels.GATE_CONTRACTION))
-    yield Plot("coefficient", "Cd of each row against the relative opening.", "opening_ratio", "row_Cd", [*points, fitted, theory])
+    yield Plot(
+        "coefficient",
+        "Cd of each row against the relative opening.",
+        "opening_ratio",
+        "row_Cd",
+        [*points, fitted, theory],
+    )
     if drowned.any():
         yield Plot("drowned", "The drowned rows: the slope is their Cd.", "drowned_flow", "flow",
                    [Points("drowned", drowned), Fitted("drowned flow")], residuals=["drowned flow"])  # fmt: skip

@@ -65,7 +65,9 @@ def geometry(lab: Fitter) -> rheometry.Geometry:
 def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
     for correction, name, cure in (("bagley", "slenderness", "lengths"), ("mooney", "diameter", "diameters")):
         if correction in lab.options.corrections and not varies(lab.nominal[name], 0.02):
-            raise InputError(f"the {correction} correction needs tubes of at least two {cure}, as a column or by `set`.")
+            raise InputError(
+                f"the {correction} correction needs tubes of at least two {cure}, as a column or by `set`."
+            )
     model, found = rheometry.fit_flow_curve(lab, geometry(lab))
     rate, diameter = (np.broadcast_to(v[name], lab.size) for name in ("apparent_rate", "diameter"))
     true_rate, _ = wall(model, found, rate, diameter, float(np.median(lab.nominal["wall_stress"])))

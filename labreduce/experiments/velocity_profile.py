@@ -91,7 +91,9 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
         found["power_exponent"] = power["power_exponent"]
     if is_laminar(first):
         if "diameter" in v and "kinematic_viscosity" in v:
-            found["shear_velocity"] = np.sqrt(8 * _mean(v, "kinematic_viscosity") * found["mean_velocity"] / _mean(v, "diameter"))
+            found["shear_velocity"] = np.sqrt(
+                8 * _mean(v, "kinematic_viscosity") * found["mean_velocity"] / _mean(v, "diameter")
+            )
         return found
     buffer = 30 * np.mean(lab.nominal.get("kinematic_viscosity", 0.0)) / (u.max() / 22)  # y+ of 30, with u* near U/22
     for rows in (inside & (y >= buffer) & (y <= 0.3 * outer), inside & (y >= buffer), inside):
@@ -112,9 +114,13 @@ def expect(view: View) -> Iterator[Expectation]:
     source = "a parabola" if laminar else "the one-seventh law"
     advice = "Check the size of the section, where the distances start from, and the zero of the manometer."
     if geometry == "boundary_layer":
-        yield Expectation("shape_factor", 2.59 if laminar else 9 / 7, "Blasius" if laminar else source, (1.1, 4), advice)
+        yield Expectation(
+            "shape_factor", 2.59 if laminar else 9 / 7, "Blasius" if laminar else source, (1.1, 4), advice
+        )
     else:
-        alpha, beta = {"pipe": ((1.058, 1.020), (2, 4 / 3)), "channel": ((1.045, 1.016), (54 / 35, 1.2))}[geometry][laminar]
+        alpha, beta = {"pipe": ((1.058, 1.020), (2, 4 / 3)), "channel": ((1.045, 1.016), (54 / 35, 1.2))}[geometry][
+            laminar
+        ]
         yield Expectation("alpha", alpha, source, (1, 2.4), advice)
         yield Expectation("beta", beta, source)
     if not laminar:
@@ -135,11 +141,15 @@ def check(view: View) -> Iterator[Finding]:
         )
     last = view["velocity"][np.argsort(y)[-2:]]
     if "thickness" in traverse and (np.isnan(traverse["thickness"]) or last[1] > 1.02 * last[0]):
-        message = "The velocity is still rising at the last reading, so the thicknesses come out small. Traverse further."
+        message = (
+            "The velocity is still rising at the last reading, so the thicknesses come out small. Traverse further."
+        )
         yield warning("outside_validity", message, [view.lines[np.argmax(y)]])
     reynolds = view.results.get("reynolds")
     if reynolds and "diameter" in view and is_laminar(traverse) and reynolds.value > 2 * TURBULENT_ABOVE:
-        message = "The profile is as pointed as a laminar one at a turbulent Reynolds number. Check the bore and the units."
+        message = (
+            "The profile is as pointed as a laminar one at a turbulent Reynolds number. Check the bore and the units."
+        )
         yield warning("outside_validity", message)
 
 
@@ -165,7 +175,9 @@ def plots(view: View) -> Iterator[Plot]:
         layers.append(Curve(label, *(across if pipe else (grid, speeds))))
     if pipe and not view["side"].any():
         layers.insert(1, Points("mirrored", x="mirrored", hollow=True))
-    caption = f"The profile {'across the pipe' if pipe else 'out from the wall'}, with the laminar and turbulent shapes."
+    caption = (
+        f"The profile {'across the pipe' if pipe else 'out from the wall'}, with the laminar and turbulent shapes."
+    )
     yield Plot("profile", caption, "radius" if pipe else "from_wall", "velocity", layers, upright=True)
     away = Points(rows=(y > 1e-3 * extent) & (u > 0))
     if view.fitted("power law"):
@@ -176,8 +188,17 @@ def plots(view: View) -> Iterator[Plot]:
         layers = [away, Fitted("log law", "log law, over the rows fitted")]
         if "kinematic_viscosity" in view and shear > 0:
             grid = spread(y[away.rows], log=True)
-            layers.append(Curve("smooth wall", grid, profiles.smooth_log_law(grid, shear, view.typical("kinematic_viscosity"))))
-        yield Plot("log-law", "The law of the wall: the slope gives the shear velocity.", "from_wall", "velocity", layers, log="x")
+            layers.append(
+                Curve("smooth wall", grid, profiles.smooth_log_law(grid, shear, view.typical("kinematic_viscosity")))
+            )
+        yield Plot(
+            "log-law",
+            "The law of the wall: the slope gives the shear velocity.",
+            "from_wall",
+            "velocity",
+            layers,
+            log="x",
+        )
 
 
 def _from_wall(tex: str, function: object, when: str) -> Formula:
@@ -185,7 +206,9 @@ def _from_wall(tex: str, function: object, when: str) -> Formula:
 
 
 def _hidden(variable: Variable, function: object, frozen: bool = False) -> Formula:
-    return Formula(variable.name, variable.label, variable.symbol, variable.kind, "", function, when="geometry=pipe", frozen=frozen)  # type: ignore[arg-type]
+    return Formula(
+        variable.name, variable.label, variable.symbol, variable.kind, "", function, when="geometry=pipe", frozen=frozen
+    )  # type: ignore[arg-type]
 
 
 # fmt: off

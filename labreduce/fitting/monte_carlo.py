@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from labreduce.arrays import Array, Values
+from labreduce.errors import InputError
 from labreduce.fitting.estimate import Estimate
 from labreduce.fitting.fitter import Fitter, Linearised, Record
 from labreduce.fitting.propagate import Solution
@@ -63,7 +64,7 @@ def simulate(solution: Solution, draws: int) -> int:
         try:
             values = problem.derive(inputs)
             results = problem.analyse(values, _Drawn(solution.fitter, values, rng))
-        except (ValueError, ArithmeticError, np.linalg.LinAlgError):
+        except (InputError, ValueError, ArithmeticError, np.linalg.LinAlgError):
             continue
         found[draw] = [results.get(name, np.nan) for name in names]
     for name, column in zip(names, found.T, strict=True):

@@ -75,9 +75,13 @@ class Objective:
     def residuals(self, parameters: Array) -> Array:
         model = self.model(parameters)
         residuals = self.gap(model) / self.sigma(parameters, model) + self.offset
-        return residuals if np.isfinite(residuals).all() else np.nan_to_num(residuals, nan=1e50, posinf=1e50, neginf=-1e50)
+        return (
+            residuals if np.isfinite(residuals).all() else np.nan_to_num(residuals, nan=1e50, posinf=1e50, neginf=-1e50)
+        )
 
-    def jacobian(self, parameters: Array, columns: Index, sizes: Array, lower: Array, upper: Array, one_sided: bool = False) -> Array:
+    def jacobian(
+        self, parameters: Array, columns: Index, sizes: Array, lower: Array, upper: Array, one_sided: bool = False
+    ) -> Array:
         """Derivatives of the residuals with respect to some parameters, by differences that stay within bounds."""
         slopes, here = [], self.residuals(parameters) if one_sided else None
         for column in columns:

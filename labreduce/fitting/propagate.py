@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 
-from labreduce.arrays import Array, Real, Values
+from labreduce.arrays import Array, Mask, Real, Values
 from labreduce.fitting.estimate import Estimate, Share, coverage_factor
 from labreduce.fitting.fitter import Fitter, Linearised, Options, Replay
 from labreduce.fitting.solve import Fit
@@ -41,8 +42,9 @@ class Solution:
     total_u: Values  # the same with shared errors and those of the fit
 
     def correlation(self, first: str, second: str) -> float | None:
-        a, b = self.estimates[first].u, self.estimates[second].u
-        return max(-1.0, min(1.0, self.covariance[first, second] / (a * b))) if a and b else None
+        """None where it is not known: separate fits to the same rows err together, and that is not followed."""
+        a, b, covariance = self.estimates[first].u, self.estimates[second].u, self.covariance.get((first, second))
+        return max(-1.0, min(1.0, covariance / (a * b))) if a and b and covariance is not None else None
 
 
 def _difference(above: Found, below: Found, step: float) -> Values:
@@ -102,9 +104,21 @@ def propagate(problem: Problem, omit: Sequence[int] = ()) -> Solution:
         name: _estimate(name, value, problem.shared, shared[row], [(term, g[row]) for term, g in gradients])
         for row, (name, value) in enumerate(results.items())
     }
-    pairs = {(a, b): float(covariance[i, j]) for i, a in enumerate(results) for j, b in enumerate(results)}
+    known = ~_entangled(fitter, [gradient.any(axis=1) for _, gradient in gradients], len(results))
+    pairs = {
+        (a, b): float(covariance[i, j]) for i, a in enumerate(results) for j, b in enumerate(results) if known[i, j]
+    }
     roots = [{name: np.sqrt(square) for name, square in squares.items()} for squares in (from_readings, total)]
     return Solution(problem, fitter, values | late, estimates, pairs, *roots)
+
+
+def _entangled(fitter: Fitter, depends: list[Mask], count: int) -> Mask:
+    """The pairs of results that come from different fits to some of the same rows."""
+    pairs = np.zeros((count, count), bool)
+    for (a, on_a), (b, on_b) in permutations(zip(fitter.records.values(), depends, strict=True), 2):
+        if np.isin(a.rows[:1000], b.rows[:1000]).any():
+            pairs |= np.outer(on_a, on_b)
+    return pairs
 
 
 def _add_squares(squares: Values, moves: Values) -> None:
@@ -148,9 +162,9 @@ def _estimate(
 ) -> Estimate:
     estimate = Estimate(value, shared=shared.tolist())
     variances: dict[tuple[str, str], float] = {}
-    dofs = [(move**2, source.dof) for source, move in zip(sources, shared, strict=True)]
     for source, move in zip(sources, shared, strict=True):
         variances[source.label, "shared"] = variances.get((source.label, "shared"), 0.0) + move**2
+    dofs = [(variances[label, "shared"], dof) for label, dof in {s.label: s.dof for s in sources}.items()]
     for term, gradient in gradients:
         if gradient.any() and term.parts is None:
             stuck = isinstance(term, Fit) and not term.determined

@@ -175,9 +175,7 @@ def _names(grid: Grid, block: _Block, header_rows: list[int], columns: slice) ->
 def _side_by_side(headers: list[Header], used: Mask) -> list[tuple[int, int]]:
     """Column spans. An empty column parts two tables only where both sides repeat a header."""
     spans = _runs(used)
-    keys = [
-        {name_key(h.parts[0] if h.parts else h.name) for h in headers[left:right]} - {""} for left, right in spans
-    ]
+    keys = [{name_key(h.parts[0] if h.parts else h.name) for h in headers[left:right]} - {""} for left, right in spans]
     if len(spans) > 1 and all(len(a & b) > 1 for a, b in pairwise(keys)):
         return spans
     return [(spans[0][0], spans[-1][1])]

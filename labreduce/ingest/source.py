@@ -105,7 +105,9 @@ def choose_table(tables: list[Table], source: Source) -> Table:
         found = [table for table in tables if key in map(name_key, table.names)]
         found = found or [table for table in tables if any(_holds_words(name, wanted) for name in table.names)]
     if len(found) != 1:
-        problem = "Choose one" if wanted is None else f"{quoted(wanted)} names {len(found) or 'none'} of them. Choose one"
+        problem = (
+            "Choose one" if wanted is None else f"{quoted(wanted)} names {len(found) or 'none'} of them. Choose one"
+        )
         raise InputError(
             f"{source.file} holds {counted(len(tables), 'table')}. {problem} by number or by name, as in "
             f"`data: {{file: {source.file}, table: 1}}`:\n{describe_tables(tables)}"

@@ -60,3 +60,10 @@ def friction_factor(reynolds: Real, turbulent: Real) -> Real:
 def entrance_length(diameter: Real, reynolds: Real, laminar_below: Real = LAMINAR_BELOW) -> Real:
     """0.06 D Re in laminar flow, and 4.4 D Re^(1/6) beyond it."""
     return diameter * np.where(reynolds < laminar_below, 0.06 * reynolds, 4.4 * reynolds ** (1 / 6))
+
+
+def kinetic_energy_factor(reynolds: Real, flow_index: Real = 1.0) -> Real:
+    """α in α V²/2g: 3 (3n + 1)²/((2n + 1)(5n + 3)) in laminar flow, which is 2 for n = 1, and 1 in turbulent flow."""
+    n = flow_index
+    laminar = 3 * (3 * n + 1) ** 2 / ((2 * n + 1) * (5 * n + 3))
+    return np.interp(reynolds, (LAMINAR_BELOW, TURBULENT_ABOVE), (laminar, 1.0))

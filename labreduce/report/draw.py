@@ -66,10 +66,14 @@ def _draw(axes: Axes, series: Series) -> Any:
         dy = _array(series.dy)
         axes.plot(np.c_[x, x, gap].ravel(), np.c_[y - dy, y + dy, gap].ravel(), color=colour, linewidth=0.9)
     if series.dx or series.low:
-        left, right = (x - _array(series.dx), x + _array(series.dx)) if series.dx else map(_array, (series.low, series.high))
+        left, right = (
+            (x - _array(series.dx), x + _array(series.dx)) if series.dx else map(_array, (series.low, series.high))
+        )
         axes.plot(np.c_[left, right, gap].ravel(), np.c_[y, y, gap].ravel(), color=colour, linewidth=0.9)
     face = "white" if series.kind == "hollow" else colour
-    return axes.plot(x, y, linestyle="", color=colour, markerfacecolor=face, zorder=3, **marker)[0]  # type: ignore[arg-type]
+    return axes.plot(
+        x, y, linestyle="", color=colour, markerfacecolor=face, zorder=3 - 0.1 * (face != colour), **marker
+    )[0]  # type: ignore[arg-type]
 
 
 def _log_ticks(low: float, high: float) -> list[float]:
@@ -148,6 +152,8 @@ def _figure(chart: Chart) -> Figure:
     if names:
         axes.set_yticks(range(len(names)), names, fontsize=9)
         axes.set_ylim(len(names) - 0.5, -0.5)
+        if chart.series[0].kind == "bars":
+            axes.set_xlim(0, 100)
     else:
         _set_ticks(axes.yaxis, "y" in chart.log, 7)
     _label(axes, chart.y_label, left)
@@ -182,7 +188,7 @@ def _draw_strip(strip: Axes, main: Axes, chart: Chart) -> None:
     strip.axhline(0, color="#222222", linewidth=0.8)
     for series in chart.strip:
         _draw(strip, series)
-    reach = 1.1 * max(map(abs, strip.get_ylim()))
+    reach = max(1.1 * max(map(abs, strip.get_ylim())), 0.12 * chart.strip_label.endswith("(%)"))
     strip.set(xlim=main.get_xlim(), ylim=(-reach, reach))
     _set_ticks(strip.yaxis, False, 4)
     main.tick_params(labelbottom=False)

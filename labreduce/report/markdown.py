@@ -55,7 +55,7 @@ def _block(block: Block, figures: str) -> str:
         marks = ("-" if block.kind == "list" else f"{number}." for number in range(1, len(block.rows) + 1))
         return "\n".join(f"{mark} {_line(row[0])}" for mark, row in zip(marks, block.rows, strict=True))
     if block.kind == "figure":
-        description = escape(plain_text(block.runs).partition(". ")[2].partition(". ")[0] or block.name)
+        description = escape(plain_text(block.runs[block.runs[0].style == "strong" :]).strip().partition(". ")[0])
         return f"![{description}]({figures}/{block.name}.png)\n\n{_line(block.runs)}"
     return f"{'> ' if block.kind == 'quote' else ''}{_line(block.runs)}"
 

@@ -67,6 +67,7 @@ class Chart:
     strip: list[Series] = field(default_factory=list)
     strip_label: str = ""
     categories: list[str] = field(default_factory=list)
+    factors: tuple[float, float] = (1.0, 1.0)  # SI for one unit of each axis
     dates: bool = False  # x is in days since 1970
 
 
@@ -105,6 +106,11 @@ def equation(tex: str) -> Block:
 
 def table(header: Sequence[Words], rows: Iterable[Sequence[Words]], sortable: bool = False) -> Block:
     return Block("table", rows=[[inline(cell) for cell in row] for row in (header, *rows)], sortable=sortable)
+
+
+def without_empty_columns(header: Sequence[Words], rows: Sequence[Sequence[Words]], sortable: bool = False) -> Block:
+    keep = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    return table([header[column] for column in keep], ([row[column] for column in keep] for row in rows), sortable)
 
 
 def bullets(items: Iterable[Words]) -> Block:

@@ -29,7 +29,11 @@ def input_rows(experiment: Experiment) -> list[list[str]]:
 
 def result_rows(experiment: Experiment) -> list[list[str]]:
     return [
-        [o.name, " per ".join(f"{name}'s" for name in o.unit_from) or o.kind.si or "none", o.label + " (a check)" * o.check]
+        [
+            o.name,
+            " per ".join(f"{name}'s" for name in o.unit_from) or o.kind.si or "none",
+            o.label + " (a check)" * o.check,
+        ]
         for o in experiment.outputs
     ]
 

@@ -44,7 +44,9 @@ class _Draft:
         elif len(references) > 1:
             self.ask("columns", name, f"{{from: {TO_DO}}}", f"one of {', '.join(references)}; or {origin} for repeats")
         else:
-            self.ask("columns", name, f"{{from: {origin}, unit: {TO_DO}}}", f"its unit, such as {given.item.kind.example}")
+            self.ask(
+                "columns", name, f"{{from: {origin}, unit: {TO_DO}}}", f"its unit, such as {given.item.kind.example}"
+            )
 
     def missing(self, item: Input, planner: Planner) -> None:
         if item.name in FLUID_PROPERTIES:
@@ -73,7 +75,10 @@ def matched_config(experiment: Experiment, file: Path, folder: Path) -> tuple[st
     drafts = [_draft(experiment, table) for table in tables[:40]]
     best = min(range(len(drafts)), key=lambda number: len(drafts[number].to_do))
     draft, path = drafts[best], _scalar(relative(file, folder))
-    lines = [f"# Replace each {TO_DO}. `labreduce list {experiment.name}` shows every input.", f"experiment: {experiment.name}"]
+    lines = [
+        f"# Replace each {TO_DO}. `labreduce list {experiment.name}` shows every input.",
+        f"experiment: {experiment.name}",
+    ]
     if len(tables) > 1:
         lines += ["# The file's tables:", *(f"#{line}" for line in describe_tables(tables).splitlines())]
         draft.to_do.append(f"data.table: the file has {len(tables)} tables; check that {best + 1} is the one")
@@ -91,16 +96,22 @@ def _draft(experiment: Experiment, table: Table) -> _Draft:
         choices = read_choices(sheet, np.arange(len(sheet)))
     except InputError:
         choices = {"fluid": ""}
-    first = {name: item.choices[0] for name in experiment.needs[""] if (item := experiment.input.get(name)) and item.choices}
+    first = {
+        name: item.choices[0] for name in experiment.needs[""] if (item := experiment.input.get(name)) and item.choices
+    }
     planner, needs = plan_for(sheet, first | choices)
     lacking = list(dict.fromkeys(name for need in needs for name in planner.missing(need)))
     for name, given in sheet.by_table[0].items():
         if _wanted(given, planner, needs, lacking):
             draft.column(name, given, table)
     if experiment.series and set(experiment.series.columns.values()) & set(lacking):
-        fields = ", ".join(f"{key}: {TO_DO}" for key in (next(iter(experiment.series.columns)), *experiment.series.fields[::2]))
+        fields = ", ".join(
+            f"{key}: {TO_DO}" for key in (next(iter(experiment.series.columns)), *experiment.series.fields[::2])
+        )
         draft.ask("rig", experiment.series.key, f"[{{{fields}}}, {{{fields}}}]", experiment.series.help)
-        lacking = [name for name in lacking if name not in (*experiment.series.columns.values(), *experiment.series.fields)]
+        lacking = [
+            name for name in lacking if name not in (*experiment.series.columns.values(), *experiment.series.fields)
+        ]
     for name in lacking:
         if name in experiment.input:
             draft.missing(experiment.input[name], planner)

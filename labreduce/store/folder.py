@@ -7,6 +7,7 @@ first, and then each is renamed into place.
 
 import ctypes
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -30,11 +31,13 @@ def write_folder(
     inputs: Iterable[Path] = (),
     keep: bool = False,
     claimed: bool = False,
+    drop: Iterable[str] = (),
     in_place: bool = False,
 ) -> None:
     """Make `files` the folder's content. With `keep`, what labreduce wrote there before stays too.
 
-    `inputs` are never overwritten. `claimed` says that the folder is labreduce's even if its manifest is lost.
+    `inputs` are never overwritten. `claimed` says that the folder is labreduce's even if its manifest is lost,
+    and `drop` then names files of labreduce's that are to go.
     """
     folder = Path(os.path.realpath(out))
     try:
@@ -49,7 +52,9 @@ def write_folder(
             ours = claimed or (old is None and _made_by_labreduce(folder))
             raw = {os.path.realpath(path) for path in inputs}
             _check_room(folder, files, owned, ours, raw)
-            stale = {name for name in owned if not keep and os.path.realpath(folder / name) not in raw} - set(files)
+            stale = {name for name in (*owned, *drop) if not keep and os.path.realpath(folder / name) not in raw} - set(
+                files
+            )
             sums = {name: manifest.checksum(content) for name, content in files.items()}
             listed = (owned if keep else {}) | sums
             whole = {**files, manifest.NAME: manifest.encode(listed, stamp)}
@@ -97,6 +102,14 @@ def recover(folder: Path) -> None:
             shutil.rmtree(leftover, ignore_errors=True)
 
 
+def recover_all(parent: Path) -> None:
+    """The same for every folder within `parent`."""
+    for name in os.listdir(parent):
+        if match := re.fullmatch(r"\.(.+)\.labreduce-(new|old|lock)", name):
+            with suppress(OSError), _locked(parent / match[1], inside=False):
+                recover(parent / match[1])
+
+
 def _made_by_labreduce(folder: Path) -> bool:
     """For a folder whose manifest is damaged, or was lost in copying."""
     with suppress(OSError):
@@ -111,7 +124,8 @@ def _check_room(folder: Path, files: Iterable[str], owned: Mapping[str, str], ou
         foreign = os.path.lexists(path) and (path.is_dir() or not (ours or name in owned))
         if real in raw or foreign or not Path(real).is_relative_to(folder):
             raise InputError(
-                "labreduce did not write this file and will not replace it. Move it, or choose another --out.", str(path)
+                "labreduce did not write this file and will not replace it. Move it, or choose another --out.",
+                str(path),
             )
 
 

@@ -16,7 +16,9 @@ def redraw(folder: Path, formats: str | None) -> tuple[str, ...]:
     """Returns the formats written: those asked for, and those already there."""
     stored = folder / "report.json"
     if not stored.is_file():
-        raise InputError("there is no report.json here. Give a folder that `labreduce run` or `fit` wrote.", str(folder))
+        raise InputError(
+            "there is no report.json here. Give a folder that `labreduce run` or `fit` wrote.", str(folder)
+        )
     document = load_document(Reader().read(stored, FILE_BYTES), str(stored))
     present = [name for name in FORMATS if (folder / f"report.{name}").is_file()]
     wanted = check_formats([*(formats or "").split(","), *present])

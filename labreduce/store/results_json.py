@@ -61,6 +61,7 @@ def correlations(solution: Solution, names: Iterable[str]) -> Json:
 def _fit_json(fit: Fit) -> Json:
     data = {"model": fit.objective.law.name, "residuals": fit.objective.space, "weighted": fit.weighted}
     data |= {"rows": len(fit.objective.y), "dof": fit.spare, "r_squared": fit.r_squared}
+    data["x_range"] = [float(fit.objective.x[0].min()), float(fit.objective.x[0].max())]
     return data | ({"chi2": fit.chi2, "chi2_p": fit.chi2_p} if fit.weighted else {})
 
 
@@ -97,10 +98,11 @@ def _versions() -> dict[str, str]:
     return {"labreduce": __version__} | {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "lmfit")}
 
 
-def provenance(tree: Tree, reader: Reader) -> Json:
+def provenance(tree: Tree, reader: Reader, draws: int) -> Json:
     """Configs are hashed as parsed, so a comment changes nothing. Paths start from the config's folder."""
     files = {relative(path, tree.home.folder): sha for path, sha in reader.seen.items() if path not in tree.files}
-    return {"config_sha256": tree.fingerprint, "inputs": files, "versions": _versions()}
+    data = {"config_sha256": tree.fingerprint, "inputs": files, "versions": _versions()}
+    return data | ({"monte_carlo_draws": draws} if draws else {})
 
 
 def _readings_digest(dataset: Dataset) -> str:
@@ -108,7 +110,9 @@ def _readings_digest(dataset: Dataset) -> str:
     given = [dataset.sheet.given.get(name) for name in sorted(dataset.variables)]
     used = dataset.ledger.in_use
     columns = [np.sort(one.values[used]) for one in given if one and not one.constant and not one.item.setting]
-    return digest(b"".join((column * (1 + 1e-10)).astype(np.float32).tobytes() for column in columns)) if columns else ""
+    return (
+        digest(b"".join((column * (1 + 1e-10)).astype(np.float32).tobytes() for column in columns)) if columns else ""
+    )
 
 
 def results_json(analysis: Analysis, reader: Reader) -> Json:
@@ -120,8 +124,8 @@ def results_json(analysis: Analysis, reader: Reader) -> Json:
     data["groups"] = {part.name: _part_json(part, dataset) for part in analysis.parts if part.name is not None}
     data["rows"] = {"read": len(dataset.sheet), "used": int(dataset.ledger.in_use.sum())}
     data["findings"] = [finding_json(finding) for finding in analysis.findings]
-    data["provenance"] = provenance(config.tree, reader) | {"readings_sha256": _readings_digest(dataset)}
+    data["provenance"] = provenance(config.tree, reader, analysis.draws) | {
+        "readings_sha256": _readings_digest(dataset)
+    }
     data["setup"] = {k: v for k, v in analysis.parts[0].view.choices.items() if v and k != "fluid"}
-    if analysis.draws:
-        data["provenance"]["monte_carlo_draws"] = analysis.draws
     return dict(plain(data))

@@ -19,6 +19,7 @@ class RowTable:
     lines: Index
     numbers: dict[str, Array] = field(default_factory=dict)
     words: dict[str, tuple[Index, Sequence[str]]] = field(default_factory=dict)
+    counted: str = "line"
 
     def put(self, name: str, rows: Index, values: Array) -> None:
         if name not in self.numbers:
@@ -43,7 +44,7 @@ def table_csv(table: RowTable) -> bytes:
         combined = np.unique(combined * len(words) + codes, return_inverse=True)[1]
     _, first = np.unique(combined, return_index=True)
     tails = [b"," + csv_bytes([[words[codes[row]] for codes, words in table.words.values()]]) for row in first]
-    pieces = [csv_bytes([["line", *table.numbers, *table.words]])]
+    pieces = [csv_bytes([[table.counted, *table.numbers, *table.words]])]
     for start in range(0, len(table.lines), BATCH):
         span = slice(start, start + BATCH)
         columns = [table.lines[span].tolist(), *(_rounded(column[span]).tolist() for column in table.numbers.values())]

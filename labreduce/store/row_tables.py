@@ -87,5 +87,3 @@ def reduced_table(analysis: Analysis) -> RowTable:
     names = ["; ".join(name for bit, name in enumerate(fits) if code >> bit & 1) for code in range(1 << len(fits))]
     table.words["fits"] = (fitted, names)
     return table
-
-

@@ -11,7 +11,9 @@ FIT = "coefficient"
 LOG_LINE = "log-log line"
 
 
-def with_exponent(lab: Fitter, name: str, reading: str, theory: float, zero: str | None = None, rows: Real = True) -> dict[str, float]:
+def with_exponent(
+    lab: Fitter, name: str, reading: str, theory: float, zero: str | None = None, rows: Real = True
+) -> dict[str, float]:
     """`flow` against `ideal_flow`, which goes as `reading` to the power `theory`."""
     found = lab.fit(FIT, laws.proportional(name), "ideal_flow", "flow", rows=rows, zero=zero)
     law = laws.free_exponent("exponent", theory)

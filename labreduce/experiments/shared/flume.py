@@ -38,7 +38,9 @@ def energy_plot(view: View, depths: dict[str, str], rows: np.ndarray, remark: st
     scaled = {label: view[name][rows] / critical for label, name in depths.items()}
     every = np.concatenate(list(scaled.values()))
     grid = np.geomspace(min(0.85 * np.nanmin(every), 0.5), max(1.15 * np.nanmax(every), 2), 120)
-    layers: list[Layer] = [Curve(label, y + 0.5 / y**2, y, measured=True, markers=True, joined=False) for label, y in scaled.items()]
+    layers: list[Layer] = [
+        Curve(label, y + 0.5 / y**2, y, measured=True, markers=True, joined=False) for label, y in scaled.items()
+    ]
     layers += [Curve("specific energy", grid + 0.5 / grid**2, grid), Curve("critical depth", [0, 1.5], [1, 1])]
     x = Variable("scaled_energy", "Specific energy / critical depth", "E/y_c", kinds.NUMBER)
     y = Variable("scaled_depth", "Depth / critical depth", "y/y_c", kinds.NUMBER)

@@ -40,7 +40,12 @@ TEMPERATURE = Input(
     setting=True,
 )  # fmt: skip
 DENSITY = Input(
-    "density", "Density", r"\rho", kinds.DENSITY, "rho, ρ, fluid density, air density, ambient air density", setting=True
+    "density",
+    "Density",
+    r"\rho",
+    kinds.DENSITY,
+    "rho, ρ, fluid density, air density, ambient air density",
+    setting=True,
 )
 MANOMETER = Input(
     "manometer_density", "Manometer liquid's density", r"\rho_m", kinds.DENSITY, setting=True,
@@ -125,8 +130,9 @@ FLOW_WAYS = (
         way(
             FLOW,
             r"<meter_coefficient> \frac{\pi <meter_diameter>^2}{4} \sqrt{" + root + "}",
-            lambda meter_drop_head, meter_diameter, meter_pipe_diameter, meter_coefficient, gravity: meter_coefficient
-            * ideal_meter_flow(meter_drop_head, meter_diameter, meter_pipe_diameter, gravity),
+            lambda meter_drop_head, meter_diameter, meter_pipe_diameter, meter_coefficient, gravity: (
+                meter_coefficient * ideal_meter_flow(meter_drop_head, meter_diameter, meter_pipe_diameter, gravity)
+            ),
             raw=True,
             when=when,
         )

@@ -46,7 +46,11 @@ def _plateau_start(exponent: float) -> Callable[[Array, Array], Starts]:
 
 _YIELD, _K = Parameter("yield_stress", 0), Parameter("K", 0, factor=True)
 _N = Parameter("n", 0.01, 10)
-_PLATEAUS = (Parameter("zero_shear_viscosity", 0), Parameter("infinite_shear_viscosity", 0), Parameter("time_constant", 0))
+_PLATEAUS = (
+    Parameter("zero_shear_viscosity", 0),
+    Parameter("infinite_shear_viscosity", 0),
+    Parameter("time_constant", 0),
+)
 MODELS = {
     "power_law": Law("power law", (_K, _N), rheology.power_law, _power_start),
     "newtonian": Law(
@@ -69,7 +73,9 @@ MODELS = {
 MODEL_NAMES = (*MODELS, "auto")
 _BY_TITLE = {law.name: law for law in MODELS.values()}
 
-RAMP = Input("ramp", "Ramp", r"\text{ramp}", kinds.TEXT, "direction, sweep", choices=("up", "down"), setting=True, per_row=True)
+RAMP = Input(
+    "ramp", "Ramp", r"\text{ramp}", kinds.TEXT, "direction, sweep", choices=("up", "down"), setting=True, per_row=True
+)
 OUTPUTS = (
     Output("viscosity", "Viscosity", r"\mu", kinds.VISCOSITY),
     Output("yield_stress", "Yield stress", r"\tau_0", kinds.STRESS, at_bound="A model without one is simpler."),
@@ -218,7 +224,7 @@ def curve_plots(view: View, rate: str, stress: str, viscosity: str) -> Iterator[
     points = [Points()]
     if "ramp" in view and len(np.unique(view["ramp"])) > 1:
         points = [Points("up ramp", view["ramp"] == 0), Points("down ramp", view["ramp"] != 0)]
-    log = "xy" if view[rate].max() > 8 * view[rate].min() else ""
+    log = "xy" if view[rate].max() > 5 * view[rate].min() else ""
     yield Plot(
         "flow-curve", "Shear stress against shear rate.", rate, stress,
         [*points, Fitted(FIT, model.name, fitted)], log=log, residuals=[FIT],

@@ -21,7 +21,10 @@ def forms(item: Input, manometer: bool) -> list[Input]:
         return [item, reading if manometer else replace(head, symbol=_marked("h", item))]
     if item.kind in (kinds.HEAD, kinds.DEPTH):
         pressure = replace(item, name=f"{item.name}_pressure", label=f"{item.label} as a pressure", kind=kinds.PRESSURE)
-        return [reading if manometer and item.kind is kinds.HEAD else item, replace(pressure, symbol=_marked("p", item))]
+        return [
+            reading if manometer and item.kind is kinds.HEAD else item,
+            replace(pressure, symbol=_marked("p", item)),
+        ]
     return [item]
 
 

@@ -24,4 +24,6 @@ def tables(grid: Grid) -> list[Table]:
 
 
 def _units_follow(grid: Grid, row: int) -> bool:
-    return any(not cells[0] and any(c.startswith("[") for c in cells) for cells in grid.cells[row + 1 : row + 4].tolist())
+    return any(
+        not cells[0] and any(c.startswith("[") for c in cells) for cells in grid.cells[row + 1 : row + 4].tolist()
+    )

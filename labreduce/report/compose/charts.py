@@ -45,6 +45,7 @@ def _chart(
     x, y = (variables[axis] if isinstance(axis, str) else axis for axis in (first.x, first.y))
     x_unit, y_unit = (display.unit(axis, _sample(members, axis.name, letter)) for axis, letter in ((x, "x"), (y, "y")))
     chart = Chart(first.name, axis_label(x.label, x_unit), axis_label(y.label, y_unit), [], first.log)
+    chart.factors = (y_unit.factor, x_unit.factor) if first.upright else (x_unit.factor, y_unit.factor)
     notes: dict[str, None] = {}
     for part, plot in members:
         style = next((n for n, other in enumerate(parts) if other is part), 0) if len(members) > 1 else None
@@ -92,7 +93,10 @@ class _Painter:
                 series.style = layer.style
             if self.style is not None and family != "reference":
                 series.kind = "hollow" if series.kind == "points" and series.style else series.kind
-                series.label, series.style = (self.part.name or "") * (family == "own" and not counts[family]), self.style
+                series.label, series.style = (
+                    (self.part.name or "") * (family == "own" and not counts[family]),
+                    self.style,
+                )
             self.chart.series.append(series)
         rows = self.part.outliers[:MOST_POINTS]
         if rows and all(name in self.part.view for name in self.axes) and isinstance(self.plot.layers[0], Points):
@@ -123,7 +127,9 @@ class _Painter:
         elif (dy := self.scatter(names[1])[rows]).any():
             self.notes["Error bars are the scatter about the fit, as no reading uncertainty was stated."] = None
         if len(rows) < 150:
-            series.dx, series.dy = (numbers(d / u.factor) if d.any() else [] for d, u in zip((dx, dy), self.units, strict=True))
+            series.dx, series.dy = (
+                numbers(d / u.factor) if d.any() else [] for d, u in zip((dx, dy), self.units, strict=True)
+            )
         return series
 
     def scatter(self, name: str) -> Array:
@@ -134,7 +140,9 @@ class _Painter:
             if record and isinstance(fit := record.term, Fit) and fit.parts and not fit.weighted:
                 absolute = fit.objective.space == "absolute"
                 ratio = 1.0 if absolute and name == record.y else view[name][record.rows]
-                bars[record.rows] = np.abs(fit.widening * ratio / (fit.objective.y if absolute and name != record.y else 1))
+                bars[record.rows] = np.abs(
+                    fit.widening * ratio / (fit.objective.y if absolute and name != record.y else 1)
+                )
         return np.nan_to_num(bars, posinf=0)
 
     def curve(self, layer: Curve | Fitted) -> Series | None:
@@ -142,7 +150,10 @@ class _Painter:
             kind = "reference" if not layer.measured else "marked line" if layer.markers else "line"
             kind = kind if layer.joined else "points"
             keep = thin(len(layer.x), MOST_POINTS)
-            return self.series(kind, np.asarray(layer.x)[keep], np.asarray(layer.y)[keep], layer.label)
+            series = self.series(kind, np.asarray(layer.x)[keep], np.asarray(layer.y)[keep], layer.label)
+            return (
+                series if layer.dy is None else replace(series, dy=numbers(np.asarray(layer.dy) / self.units[1].factor))
+            )
         record = self.record(layer.fit)
         if record is None or not isinstance(fit := record.term, Fit):
             return None
@@ -153,7 +164,10 @@ class _Painter:
             steps = np.diag(1e-6 * np.maximum(np.abs(fit.values), fit.sizes))
             slopes = np.array([(function(fit.values + step) - y) / step.sum() for step in steps])
             half = coverage_factor(fit.dof) * np.sqrt(np.abs(np.sum(slopes * (fit.covariance @ slopes), axis=0)))
-            series.low, series.high = (numbers(self.units[1].from_si(end)) for end in (y - half, y + half))
+            ends = (
+                (y * np.exp(-half / y), y * np.exp(half / y)) if fit.objective.space == "log" else (y - half, y + half)
+            )
+            series.low, series.high = (numbers(self.units[1].from_si(end)) for end in ends)
             self.notes["The band is the fit's 95 % interval, without shared errors."] = None
         return series
 
@@ -180,12 +194,14 @@ class _Painter:
         scale = 100 / np.abs(model) if as_percent else np.full(len(y), 1 / self.units[1].factor)
         x = self.part.view[self.axes[0]][record.rows]
         keep = np.argsort(x, kind="stable")[thin(len(x), MOST_POINTS)]
-        series = Series("points", numbers(self.units[0].from_si(x[keep])), numbers(((y - model) * scale)[keep]), style=style)
+        series = Series(
+            "points", numbers(self.units[0].from_si(x[keep])), numbers(((y - model) * scale)[keep]), style=style
+        )
         if fit.weighted and len(keep) < 150:
             sigma = fit.objective.sigma(fit.values, model) * (1 if fit.objective.space == "absolute" else np.abs(y))
             series.dy = numbers((sigma * scale)[keep])
         self.chart.strip.append(series)
-        self.chart.strip_label = "Residual (%)" if as_percent else "Residual"
+        self.chart.strip_label = "Residual (%)" if as_percent else axis_label("Residual", self.units[1])
 
 
 def _carry(x: Array, column: Array, grid: Array) -> Array | None:
@@ -212,9 +228,13 @@ def budget_chart(budgets: Mapping[str, Mapping[str, float]]) -> Iterator[Chart]:
     named = [label for label in sorted(totals, key=lambda label: -totals[label])[:7] if totals[label] > 0.005]
     start, series = np.zeros(len(budgets)), []
     for style, label in enumerate([*named, "the rest"]):
-        end = start + [100 * shares.get(label, 0.0) for shares in budgets.values()] if label in named else start * 0 + 100
+        end = (
+            start + [100 * shares.get(label, 0.0) for shares in budgets.values()] if label in named else start * 0 + 100
+        )
         if (end - start).max() > 0.5:
             rows = numbers(np.arange(len(budgets)))
-            series.append(Series("bars", [], rows, label.removeprefix("the "), style, low=numbers(start), high=numbers(end)))
+            series.append(
+                Series("bars", [], rows, label.removeprefix("the "), style, low=numbers(start), high=numbers(end))
+            )
         start = end
     yield Chart("budget", "Share of the variance (%)", "", series, categories=list(budgets))

@@ -14,7 +14,20 @@ from labreduce.fitting.propagate import Solution
 from labreduce.fitting.solve import EXCESS, SCATTER
 from labreduce.fitting.traverse import ROUGHNESS
 from labreduce.report.compose.charts import budget_chart
-from labreduce.report.model import Block, Chart, Run, Words, bullets, figure, math, paragraph, strong, table, with_code
+from labreduce.report.model import (
+    Block,
+    Chart,
+    Run,
+    Words,
+    bullets,
+    figure,
+    math,
+    paragraph,
+    strong,
+    table,
+    with_code,
+    without_empty_columns,
+)
 from labreduce.rounding import percent, significant, with_unit
 
 MOST_FINDINGS = 60
@@ -44,21 +57,32 @@ def labelled(variable: Variable) -> list[str | Run]:
     return [f"{variable.label} ", math(variable.symbol)] if variable.symbol else [variable.label]
 
 
-def without_empty_columns(header: Sequence[Words], rows: Sequence[Sequence[Words]]) -> Block:
-    keep = [column for column in range(len(header)) if any(row[column] for row in rows)]
-    return table([header[column] for column in keep], ([row[column] for column in keep] for row in rows))
-
-
 def results_section(results: Sequence[Shown], findings: Sequence[Finding]) -> list[Block]:
     blocks = []
     if count := sum(finding.level == "warning" for finding in findings):
-        blocks.append(paragraph(strong(f"Read the {'warning' if count == 1 else f'{count} warnings'} below before you quote a result.")))
+        blocks.append(
+            paragraph(
+                strong(f"Read the {'warning' if count == 1 else f'{count} warnings'} below before you quote a result.")
+            )
+        )
     if not results:
         return [*blocks, paragraph("These readings give no result. The findings say why.")]
     rows: list[list[Words]] = []
     for one in results:
         value = show(one.estimate, one.unit)
-        rows.append([one.group or "", one.label, value if one.check else strong(value), show_interval(one.estimate, one.unit), one.beside])
+        rows.append(
+            [
+                one.group or "",
+                one.label,
+                value if one.check else strong(value),
+                show_interval(one.estimate, one.unit),
+                one.beside,
+            ]
+        )
+    if not any(one.estimate.interval for one in results) and {one.estimate.remark for one in results} == {
+        "no uncertainty stated"
+    }:
+        return [*blocks, table(["Result", "Value"], (row[1:3] for row in rows))]
     header = ["Group", "Result", "Value ± standard uncertainty", "95 % interval", "Beside theory"]
     return [*blocks, without_empty_columns(header, rows)]
 
@@ -103,7 +127,16 @@ def budget_section(results: Sequence[Shown]) -> tuple[list[Block], list[Chart]]:
             size = with_unit(significant(share.u / one.unit.factor, 2), one.unit.text)
             kind = "shared by all rows" if share.cause == "shared" else "row to row"
             if fraction >= 0.001:
-                rows.append([one.title * (not place), share.label.removeprefix("the "), kind, size, percent(fraction), dof * (not place)])
+                rows.append(
+                    [
+                        one.title * (not place),
+                        share.label.removeprefix("the "),
+                        kind,
+                        size,
+                        percent(fraction),
+                        dof * (not place),
+                    ]
+                )
     header = ["Result", "Source", "Kind", "Contribution", "Share of variance", "Effective degrees of freedom"]
     charts = list(budget_chart({one.title: _shares(one.estimate) for one in known}))
     figures = [figure(chart, "The uncertainty budget of each result.") for chart in charts]
@@ -133,10 +166,17 @@ def monte_carlo_section(results: Sequence[Shown], draws: int) -> list[Block]:
         if (simulated := one.estimate.simulated)
     ]
     intro = paragraph(f"The check by Monte Carlo, with {draws:,} seeded draws. Any disagreement is among the findings.")
-    return [intro, table(["Result", "Linear interval", "Monte Carlo interval", "Standard deviation"], rows)] if rows else []
+    return (
+        [intro, table(["Result", "Linear interval", "Monte Carlo interval", "Standard deviation"], rows)]
+        if rows
+        else []
+    )
 
 
 def provenance_section(provenance: Mapping[str, Any]) -> list[Block]:
     hashes = {"the config, as parsed": provenance["config_sha256"]} | provenance["inputs"]
     versions = ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())
-    return [table(["Input", "SHA-256"], ([name, Run(sha, "code")] for name, sha in hashes.items())), paragraph(versions)]
+    return [
+        table(["Input", "SHA-256"], ([name, Run(sha, "code")] for name, sha in hashes.items())),
+        paragraph(versions),
+    ]

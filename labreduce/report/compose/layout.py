@@ -49,7 +49,13 @@ def read_own_text(front: Front, tree: Tree, reader: Reader) -> dict[str, list[Bl
 
 
 def lay_out(
-    title: str, front: Front, tree: Tree, sections: Mapping[str, list[Block]], charts: list[Chart], subtitle: str = ""
+    title: str,
+    front: Front,
+    tree: Tree,
+    sections: Mapping[str, list[Block]],
+    charts: list[Chart],
+    subtitle: str = "",
+    headings: Mapping[str, str] | None = None,
 ) -> Document:
     session = {key: ", ".join(values) for key, values in front.session.items()}
     if sections.get("template"):
@@ -57,14 +63,18 @@ def lay_out(
             blocks = _fill(sections, {"title": title} | {f"session.{key}": value for key, value in session.items()})
     else:
         blocks = [heading(title, 1)]
-        details = [run for key, value in session.items() for run in (" · ", strong(f"{key.capitalize()}:"), f" {value}")]
+        details = [
+            run for key, value in session.items() for run in (" · ", strong(f"{key.capitalize()}:"), f" {value}")
+        ]
         blocks += [paragraph(subtitle, *details[not subtitle :])] if details or subtitle else []
-        for name, text in HEADINGS.items():
+        for name, text in (HEADINGS | dict(headings or {})).items():
             blocks += [heading(text), *sections[name]] if sections.get(name) else []
     numbered, count = [], 0
     for block in blocks:
         count += block.kind == "figure"
-        numbered.append(replace(block, runs=[strong(f"Figure {count}."), *_spaced(block.runs)]) if block.name else block)
+        numbered.append(
+            replace(block, runs=[strong(f"Figure {count}."), *_spaced(block.runs)]) if block.name else block
+        )
     return Document(FORMAT, title, numbered, [chart for chart in charts if any(b.name == chart.name for b in blocks)])
 
 
@@ -76,7 +86,9 @@ def _fill(sections: Mapping[str, list[Block]], fields: Mapping[str, str]) -> lis
     def field(match: re.Match[str]) -> str:
         if match[1] not in fields and not match[1].startswith("session."):
             cure = "A section's placeholder stands in a paragraph of its own."
-            raise InputError(f"unknown placeholder {quoted(match[0])}. {cure} {suggestion(match[1], [*HEADINGS, *fields])}")
+            raise InputError(
+                f"unknown placeholder {quoted(match[0])}. {cure} {suggestion(match[1], [*HEADINGS, *fields])}"
+            )
         return fields.get(match[1], "")
 
     def filled(runs: Inline) -> Inline:
@@ -85,7 +97,12 @@ def _fill(sections: Mapping[str, list[Block]], fields: Mapping[str, str]) -> lis
     blocks, placed = [], set()
     for block in sections["template"]:
         names = _PLACEHOLDER.findall(text := plain_text(block.runs))
-        if block.kind == "paragraph" and names and set(names) <= set(HEADINGS) and not _PLACEHOLDER.sub("", text).strip():
+        if (
+            block.kind == "paragraph"
+            and names
+            and set(names) <= set(HEADINGS)
+            and not _PLACEHOLDER.sub("", text).strip()
+        ):
             blocks += [inner for name in names for inner in sections.get(name, [])]
             placed |= set(names)
         else:

@@ -29,7 +29,9 @@ def _blocks(node: Any) -> Iterator[Block]:
     elif node.type.startswith("math_block"):
         yield equation(node.content.strip())
     elif node.type == "table":
-        yield Block("table", rows=[[_runs(c.children) for c in row.children] for part in node.children for row in part.children])
+        yield Block(
+            "table", rows=[[_runs(c.children) for c in row.children] for part in node.children for row in part.children]
+        )
     elif node.type.endswith("_list"):
         yield Block("list" if node.type == "bullet_list" else "numbered", rows=[[item] for item in _items(node)])
     elif node.type != "hr":

@@ -10,9 +10,9 @@ from labreduce.experiments.declare import Variable
 from labreduce.fitting.solve import Fit
 from labreduce.report.compose import common, working
 from labreduce.report.compose.charts import charts_of
-from labreduce.report.compose.common import Shown, without_empty_columns
+from labreduce.report.compose.common import Shown
 from labreduce.report.compose.layout import lay_out
-from labreduce.report.model import Block, Document, Words, bullets, figure, paragraph
+from labreduce.report.model import Block, Document, Words, bullets, figure, paragraph, without_empty_columns
 from labreduce.rounding import percent, significant, with_unit
 
 
@@ -20,12 +20,21 @@ def shown_results(analysis: Analysis) -> list[Shown]:
     """Every result, with one unit for all the groups."""
     display, outputs = Display(analysis.dataset), analysis.dataset.sheet.experiment.outputs
     units = {
-        output.name: display.unit(output, [abs(p.results[output.name].value) or p.results[output.name].span[1] for p in parts])
+        output.name: display.unit(
+            output, [abs(p.results[output.name].value) or p.results[output.name].span[1] for p in parts]
+        )
         for output in outputs
         if (parts := [part for part in analysis.every_part if output.name in part.results])
     }
     return [
-        Shown(output, part.results[output.name], units[output.name], part.name, _beside(part, output, units[output.name]), output.check)
+        Shown(
+            output,
+            part.results[output.name],
+            units[output.name],
+            part.name,
+            _beside(part, output, units[output.name]),
+            output.check,
+        )
         for part in analysis.every_part
         for output in outputs
         if output.name in part.results
@@ -50,7 +59,9 @@ def _meaning(analysis: Analysis) -> list[Block]:
     sentences = []
     for part in analysis.every_part:
         own = [*part.method.interpret(part.view)]
-        own += [f"The claimed {c.result} of {c.written} {'agrees' if c.agrees else 'does not agree'}." for c in part.claims]
+        own += [
+            f"The claimed {c.result} of {c.written} {'agrees' if c.agrees else 'does not agree'}." for c in part.claims
+        ]
         sentences += [" ".join([f"Group {part.name}:"] * (part.name is not None) + own)] if own else []
     return [bullets(sentences)] if len(sentences) > 1 else [paragraph(sentence) for sentence in sentences]
 
@@ -67,11 +78,17 @@ def _ranking(analysis: Analysis) -> list[Block]:
                     gap = (fit.aicc or 0) - (record.ranking[0].aicc or 0)
                     rows.append([part.name or "", name, str(len(fit.free)), f"{gap:.1f}", _r_squared(fit), remark])
     intro = paragraph("The models, ranked by AICc. Within 2 of the best is as good; more than 10 is clearly worse.")
-    return [intro, without_empty_columns(["Group", "Model", "Parameters", "ΔAICc", "R²", "Remark"], rows)] if rows else []
+    return (
+        [intro, without_empty_columns(["Group", "Model", "Parameters", "ΔAICc", "R²", "Remark"], rows)] if rows else []
+    )
 
 
 def _r_squared(fit: Fit) -> str:
-    return "" if fit.r_squared is None or fit.objective.law.name == "constant" else f"{fit.r_squared:.5f}".replace("-", "−")
+    return (
+        ""
+        if fit.r_squared is None or fit.objective.law.name == "constant"
+        else f"{fit.r_squared:.5f}".replace("-", "−")
+    )
 
 
 def _fits(analysis: Analysis) -> list[Block]:
@@ -80,7 +97,9 @@ def _fits(analysis: Analysis) -> list[Block]:
         for name, record in part.view.solution.fitter.records.items():
             if isinstance(fit := record.term, Fit):
                 weights = f"stated: χ² = {significant(fit.chi2, 3)} on {fit.spare}" if fit.weighted else "equal"
-                rows.append([part.name or "", name, f"{len(record.rows):,}", fit.objective.space, weights, _r_squared(fit)])
+                rows.append(
+                    [part.name or "", name, f"{len(record.rows):,}", fit.objective.space, weights, _r_squared(fit)]
+                )
     return [without_empty_columns(["Group", "Fit", "Rows", "Residuals", "Weights", "R²"], rows)] if rows else []
 
 
@@ -91,7 +110,9 @@ def compose(analysis: Analysis, own_text: Mapping[str, list[Block]], provenance:
     results = shown_results(analysis)
     plots = charts_of(analysis, experiment.output | variables)
     budget, budget_charts = common.budget_section(results)
-    solutions = [(p.name, p.view.solution, [n for n in experiment.output if n in p.results]) for p in analysis.every_part]
+    solutions = [
+        (p.name, p.view.solution, [n for n in experiment.output if n in p.results]) for p in analysis.every_part
+    ]
     scatter_only = not any(p.view.solution.problem.shared for p in analysis.parts)
     caveat = paragraph(
         "No uncertainty is stated for the rig or for a zero, so the results are probably less certain than shown. "

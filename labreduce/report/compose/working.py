@@ -11,9 +11,9 @@ from labreduce.arrays import take, thin
 from labreduce.experiments.declare import Formula, Variable, holds
 from labreduce.findings import name_lines
 from labreduce.fitting.solve import Fit
-from labreduce.report.compose.common import labelled, without_empty_columns
+from labreduce.report.compose.common import labelled
 from labreduce.report.compose.tex import in_numbers, in_symbols, number_tex
-from labreduce.report.model import Block, Words, equation, heading, math, paragraph, table
+from labreduce.report.model import Block, Words, equation, heading, math, paragraph, table, without_empty_columns
 from labreduce.rounding import plus_minus, pretty_unit, significant, with_unit
 from labreduce.store.row_tables import derived_columns
 
@@ -46,8 +46,18 @@ def apparatus_section(analysis: Analysis, variables: Variables) -> list[Block]:
             if isinstance(variable, Formula) or given or (np.isfinite(value) and key in _used_symbols(analysis)):
                 unit = display.unit(variable, value)
                 u = float(solution.total_u.get(key, 0.0)) / unit.factor
-                text = plus_minus(unit.from_si(value), u) if u else significant(unit.from_si(value), 6 - 2 * isinstance(variable, Formula))
-                origin = variable.source or "worked out" if isinstance(variable, Formula) else given.origin if given else "default"
+                text = (
+                    plus_minus(unit.from_si(value), u)
+                    if u
+                    else significant(unit.from_si(value), 6 - 2 * isinstance(variable, Formula))
+                )
+                origin = (
+                    variable.source or "worked out"
+                    if isinstance(variable, Formula)
+                    else given.origin
+                    if given
+                    else "default"
+                )
                 rows.append([labelled(variable), with_unit(text, unit.text), origin])
     blocks = [table(["Constant", "Value", "From"], rows)] if rows else []
     return [*blocks, without_empty_columns(["Reading", "From", "Treatment"], columns)] if columns else blocks
@@ -104,7 +114,9 @@ def worked_row_section(analysis: Analysis, variables: Variables) -> list[Block]:
     def number(name: str) -> str:
         kind = variables[name].kind
         if kind in (kinds.ANGLE, kinds.TEMPERATURE):
-            return number_tex(*((np.degrees(value(name)), "deg") if kind is kinds.ANGLE else (value(name) - 273.15, "°C")))
+            return number_tex(
+                *((np.degrees(value(name)), "deg") if kind is kinds.ANGLE else (value(name) - 273.15, "°C"))
+            )
         return number_tex(value(name), kind.si)
 
     steps = [step for step in _shown_steps(part) if not step.quiet and np.isfinite(value(step.name))]
@@ -115,7 +127,11 @@ def worked_row_section(analysis: Analysis, variables: Variables) -> list[Block]:
         and np.ndim(view.solution.values[name]) and np.isfinite(value(name))
     ]  # fmt: skip
     group = "" if part.name is None else f" (group {part.name})"
-    blocks = [paragraph(f"Line {view.lines[row]}{group} reads: {'; '.join(read)}.{' In SI units:' * bool(steps)}")]
+    blocks = [
+        paragraph(
+            f"Line {view.lines[row]}{group} has, after any zero and scale: {'; '.join(read)}.{' In SI units:' * bool(steps)}"
+        )
+    ]
     for step in steps:
         sides = [step.symbol, in_numbers(step.tex, number), number(step.name)]
         blocks.append(equation(" = ".join(dict.fromkeys(sides))))
@@ -129,7 +145,9 @@ def readings_section(analysis: Analysis, variables: Variables) -> list[Block]:
         view, values = part.view, part.view.solution.values
         rows = thin(len(view.lines), most)
         given = analysis.dataset.sheet.given
-        read = [v for name, v in variables.items() if name in given and v is given[name].item and np.ndim(values.get(name))]
+        read = [
+            v for name, v in variables.items() if name in given and v is given[name].item and np.ndim(values.get(name))
+        ]
         columns: list[tuple[Words, list[str]]] = []
         for variable in [*read, *derived_columns(list(variables.values()), values)]:
             column = view[variable.name][rows]
@@ -139,12 +157,16 @@ def readings_section(analysis: Analysis, variables: Variables) -> list[Block]:
                 continue
             unit = display.unit(variable, column)
             shown, u = unit.from_si(column), view.u(variable.name)[rows] / unit.factor
-            cells = [significant(x, 7) if variable in read else plus_minus(x, dx) for x, dx in zip(shown, u, strict=True)]
+            cells = [
+                significant(x, 7) if variable in read else plus_minus(x, dx) for x, dx in zip(shown, u, strict=True)
+            ]
             if np.isfinite(column).any():
                 name = [f"{variable.label} ", math(variable.symbol), f" ({pretty_unit(unit.text)})" * bool(unit.text)]
                 columns.append((name, cells))
         blocks += [heading(f"Group {part.name}", 3)] * (part.name is not None)
-        lines = [f"{line}{' (outlier?)' * (row in part.outliers)}" for row, line in zip(rows, view.lines[rows], strict=True)]
+        lines = [
+            f"{line}{' (outlier?)' * (row in part.outliers)}" for row, line in zip(rows, view.lines[rows], strict=True)
+        ]
         for chunk in np.array_split(np.arange(len(columns)), max(-(-len(columns) // _MOST_COLUMNS), 1)):
             cells_by_row = zip(lines, *(columns[place][1] for place in chunk), strict=True)
             blocks.append(table(["Line", *(columns[place][0] for place in chunk)], cells_by_row))

@@ -1,0 +1,1 @@
+"""`labreduce predict`: a pipe system worked forward."""

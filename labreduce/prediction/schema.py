@@ -1,0 +1,65 @@
+"""The keys of a prediction's config."""
+
+from typing import Any
+
+from pydantic import Field
+
+from labreduce.config.schema import Fluid, Front, OneOrMore, Section
+
+
+class FittedFluid(Fluid):
+    results: str | None = None
+    group: str | None = None
+
+
+class PipeKeys(Section):
+    name: str | None = None
+    length: str
+    diameter: str
+    roughness: str | None = None
+    friction_factor: str | None = None
+    rise: str | None = None
+    fittings: OneOrMore[str] = []
+
+
+class MachineKeys(Section):
+    head: str | None = None
+    power: str | None = None
+    efficiency: str | None = None
+    shutoff_head: str | None = None
+    max_flow: str | None = None
+
+
+class ElementKeys(Section):
+    """An entry of `pipes` that is not a pipe."""
+
+    pump: MachineKeys | None = None
+    turbine: MachineKeys | None = None
+    parallel: list[Any] | None = None
+
+
+class Levels(Section):
+    upstream: str
+    downstream: str
+
+
+class Reservoir(Section):
+    name: str | None = None
+    level: str
+    pipes: list[Any]
+
+
+class SystemKeys(Section):
+    gravity: str | None = None
+    flow: str | None = None
+    head_loss: str | None = None
+    pressure_drop: str | None = None
+    levels: Levels | None = None
+    inlet_elevation: str | None = None
+    pipes: list[Any] = []
+    reservoirs: list[Reservoir] = []
+
+
+class Prediction(Front):
+    system: SystemKeys
+    fluid: FittedFluid = Field(default_factory=FittedFluid)
