@@ -1,7 +1,6 @@
 """The one error that users see, and help in wording it."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class InputError(Exception):
@@ -41,6 +40,8 @@ def quoted(text: object) -> str:
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, followed by all of them."""
+    from difflib import get_close_matches
+
     names = {name.casefold(): name for name in known}
     near = get_close_matches(str(word)[:100].casefold(), names, n=1)
     offer = f"Did you mean '{names[near[0]]}'? " if near else ""

@@ -23,13 +23,15 @@ def power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(_RAISED)
 
 
-def significant(value: float, digits: int = 4) -> str:
-    """A number to so many significant figures, with no trailing zeros after the point."""
+def significant(value: float, digits: int = 4, zeros: bool = False) -> str:
+    """A number to so many significant figures. Trailing zeros after the point are kept only on request."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value == 0:
         return "0"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if zeros and -4 <= int(exponent) < 6:
+        return f"{float(f'{mantissa}e{exponent}'):.{max(digits - 1 - int(exponent), 0)}f}".replace("-", "−")
     if -4 <= int(exponent) < 6:
         return f"{float(f'{mantissa}e{exponent}'):.12g}".replace("-", "−")
     return f"{float(mantissa):.12g}×{power_of_ten(int(exponent))}".replace("-", "−")
@@ -48,7 +50,7 @@ def to_uncertainty(values: tuple[float, ...], u: float, between: str) -> str:
 def plus_minus(value: float, u: float | None) -> str:
     """`0.6065 ± 0.0058`; the bare value where there is no uncertainty to give."""
     if not u or not math.isfinite(u) or not math.isfinite(value):
-        return significant(value)
+        return significant(value, zeros=True)
     return to_uncertainty((value, u), u, " ± ")
 
 

@@ -1,6 +1,7 @@
 """A worker process: it imports once, then answers jobs from standard input on standard output until that closes."""
 
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -42,6 +43,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides when its workers stop
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's stray print must not get among the replies
+    gc.freeze()  # what the imports made is never garbage
     reply: Outcome | None = None
     while True:
         try:

@@ -53,6 +53,7 @@ def read_column(table: Table, item: Input, spec: Column, columns: list[int], man
     form, unit = _target(table, item, spec, columns[0], reader.own, scale, manometer)
     per_typed = scale.number * unit.factor
     given = Given(form, unit.to_si(net * scale.number), None if scale.unit.text else unit, origin, columns=columns)
+    given.treatment = _treatment(spec)
     given.per_typed, given.findings = per_typed, reader.findings
     given.blank = (table.body.marks[:, columns] == EMPTY).all(axis=1) & np.isnan(typed)
     given.cells = lambda row: ", ".join(table.body.cells[row, columns].tolist())
@@ -68,6 +69,13 @@ def read_column(table: Table, item: Input, spec: Column, columns: list[int], man
         one = reader.uncertainty(spec.uncertainty, net, replace(unit, factor=per_typed) if scale.unit.text else None)
         given.u, given.dof = np.abs(one * per_typed) * np.sqrt(1 / counts + bool(spec.minus)), np.inf
     return given
+
+
+def _treatment(spec: Column) -> str:
+    stated = {"minus": spec.minus, "zero": spec.zero, "scale": spec.scale}
+    if spec.uncertainty:
+        stated["uncertainty"] = spec.uncertainty.value or f"from {spec.uncertainty.column}"
+    return "; ".join(f"{key} {text}" for key, text in stated.items() if text)
 
 
 def _target(

@@ -16,6 +16,7 @@ from labreduce.clean.sheet import Sheet, read_sheet
 from labreduce.config.schema import Config
 from labreduce.errors import InputError, counted, listing, quoted
 from labreduce.experiments.declare import Experiment, Variable
+from labreduce.experiments.shared.twins import forms
 from labreduce.findings import Finding, note, warning
 from labreduce.ingest.table import Table
 from labreduce.limits import GROUPS
@@ -33,13 +34,13 @@ class Dataset:
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
-        """Every value that some group has, in order of use."""
+        """Every value that some group has: the inputs as declared, then the formulas in order of use."""
         sheet = self.sheet
-        return {
-            name: formula or (sheet.given[name].item if name in sheet.given else sheet.experiment.input[name])
-            for group in self.groups
-            for name, formula in group.route.items()
-        }
+        routes = {name: formula for group in self.groups for name, formula in group.route.items()}
+        held = {given.item.name: given.item for given in sheet.given.values()}
+        forms_of = (form for item in sheet.experiment.inputs for tube in (False, True) for form in forms(item, tube))
+        inputs = {form.name: held.get(form.name, form) for form in forms_of if routes.get(form.name, True) is None}
+        return inputs | {name: formula for name, formula in routes.items() if formula}
 
     def whole(self) -> Group:
         """All the rows in use, as one group."""

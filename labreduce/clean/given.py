@@ -36,6 +36,7 @@ class Given:
     words: list[str] = field(default_factory=list)
     cells: Callable[[int], str] = lambda row: ""
     columns: list[int] = field(default_factory=list)
+    treatment: str = ""  # what the config does to a column, in words
     written: str = ""  # a constant's text
     findings: list[Finding] = field(default_factory=list)
 

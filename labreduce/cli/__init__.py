@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Heavy imports wait until a command needs them."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -20,6 +21,7 @@ class _Commands(click.Group):
         prepare_streams()
         for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ.setdefault(name, "1")  # the matrices are narrow: threads cost time and change the last bits
+        gc.set_threshold(200_000)  # imports and long tables make many objects and few cycles
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:

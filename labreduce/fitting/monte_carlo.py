@@ -1,4 +1,8 @@
-"""A check of the linear uncertainties: draw every error, reduce and fit again, many times (JCGM 101)."""
+"""A check of the linear uncertainties: draw every error, reduce and fit again, many times (JCGM 101).
+
+The draws are normal. Their interval is then widened by the same Student's t as the linear one, so that the two differ
+only where the result does not follow its errors in proportion.
+"""
 
 import math
 from dataclasses import replace
@@ -7,18 +11,13 @@ import numpy as np
 
 from labreduce.arrays import Array, Values
 from labreduce.errors import InputError
-from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.estimate import Estimate, coverage_factor
 from labreduce.fitting.fitter import Fitter, Linearised, Record
 from labreduce.fitting.propagate import Solution
 from labreduce.fitting.solve import Fit
 from labreduce.fitting.traverse import SPACING, Summary, Traverse
 
 SEED = 101
-
-
-def _doubt(rng: np.random.Generator, dof: float) -> float:
-    """A factor on a standard deviation that is itself estimated, which turns normal draws into Student's t."""
-    return 1.0 if math.isinf(dof) else math.sqrt(dof / rng.chisquare(dof))
 
 
 class _Drawn(Linearised):
@@ -35,7 +34,7 @@ class _Drawn(Linearised):
         if not all(np.isfinite(data).all() for data in (*objective.x, objective.y)):
             return np.full(len(fit.values), np.nan)
         spread = math.sqrt(fit.widening**2 - 1) if fit.weighted else fit.widening * bool(fit.parts)
-        noise = spread * _doubt(self.rng, fit.dof) * self.rng.standard_normal(len(record.rows))
+        noise = spread * self.rng.standard_normal(len(record.rows))
         return fit.again(replace(objective, offset=noise - fit.objective.residuals(fit.values)))
 
     def _summarised(self, record: Record, function: Summary) -> Array:
@@ -44,10 +43,9 @@ class _Drawn(Linearised):
         (x,), y = record.data(self.values, self.size)
         if not (np.isfinite(x).all() and np.isfinite(y).all()):
             return np.full(len(term.values), np.nan)
-        doubt = _doubt(self.rng, term.dof)
-        y = y + term.roughness * doubt * self.rng.standard_normal(len(y))
+        y = y + term.roughness * self.rng.standard_normal(len(y))
         spacing = np.sqrt(np.diag(term.parts[SPACING])) if term.parts and SPACING in term.parts else 0.0
-        return np.array(list(function(x, y, term.branch).values())) + spacing * doubt * self.rng.standard_normal()
+        return np.array(list(function(x, y, term.branch).values())) + spacing * self.rng.standard_normal()
 
 
 def simulate(solution: Solution, draws: int) -> int:
@@ -58,9 +56,9 @@ def simulate(solution: Solution, draws: int) -> int:
     for draw in range(draws if names else 0):
         inputs = problem.inputs
         for source in problem.shared:
-            inputs = source.applied(inputs, _doubt(rng, source.dof) * rng.standard_normal())
+            inputs = source.applied(inputs, rng.standard_normal())
         for source in problem.readings:
-            inputs = source.applied(inputs, _doubt(rng, source.dof) * rng.standard_normal(problem.size))
+            inputs = source.applied(inputs, rng.standard_normal(problem.size))
         try:
             values = problem.derive(inputs)
             results = problem.analyse(values, _Drawn(solution.fitter, values, rng))
@@ -70,8 +68,10 @@ def simulate(solution: Solution, draws: int) -> int:
     for name, column in zip(names, found.T, strict=True):
         sound = column[np.isfinite(column)]
         if len(sound) > 10:
-            low, high = np.quantile(sound, [0.025, 0.975])
-            solution.estimates[name].simulated = (float(np.std(sound, ddof=1)), float(low), float(high))
+            estimate = solution.estimates[name]
+            widening = coverage_factor(estimate.dof) / coverage_factor(math.inf)
+            low, high = estimate.value + widening * (np.quantile(sound, [0.025, 0.975]) - estimate.value)
+            estimate.simulated = (float(np.std(sound, ddof=1)), float(low), float(high))
     return int((~np.isfinite(found).all(axis=1)).sum())
 
 
@@ -80,6 +80,6 @@ def disagrees(estimate: Estimate, draws: int) -> bool:
     if estimate.simulated is None or estimate.interval is None or estimate.one_sided:
         return False
     low, high = estimate.interval
-    sampling = 4.5 * (1 + 3 / estimate.dof) / math.sqrt(draws)  # three standard errors of a 2.5 % quantile
+    sampling = 4.1 / math.sqrt(draws)  # three standard errors of a 2.5 % quantile
     allowed = (0.2 + sampling) * (high - low) / 2
     return max(abs(estimate.simulated[1] - low), abs(estimate.simulated[2] - high)) > allowed

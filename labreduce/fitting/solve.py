@@ -103,12 +103,15 @@ def solve(
         if parameter in law.names:
             starts[:, law.names.index(parameter)] = value
     fit = Fit(name, law.names, starts[0], np.where(sizes > 0, sizes, 1.0), objective, lower, upper, free)
-    plain = replace(sample, deviations=())
-    tries = [_minimise(fit, plain, start, roughly) for start in starts]
-    fit.values, fit.converged = min(tries, key=lambda found: float(np.sum(plain.residuals(found[0]) ** 2)))
+    if len(free) > 2 or len(starts) > 1:  # find the right valley first, with few rows and no weights
+        plain = replace(sample, deviations=())
+        tries = (_minimise(fit, plain, start, roughly)[0] for start in starts)
+        fit.values = min(tries, key=lambda found: float(np.sum(plain.residuals(found) ** 2)))
+    elif len(sample.y) < len(objective.y):
+        fit.values = _minimise(fit, sample, fit.values, roughly)[0]
     if fit.weighted and not np.any(sample.spreads(fit.values, sample.model(fit.values))):
         fit.objective = objective = replace(objective, deviations=())
-    if fit.weighted or len(sample.y) < len(objective.y):
+    if len(sample.y) == len(objective.y) or not _polish(fit):
         fit.values, fit.converged = _minimise(fit, objective, fit.values, roughly)
     if roughly:
         fit.determined = fit.converged
@@ -117,6 +120,26 @@ def solve(
         _settle_on_bounds(fit)
         _estimate_covariance(fit, _measure(fit))
     return fit
+
+
+def _polish(fit: Fit) -> bool:
+    """From lmfit's answer on a sample of a long table to that on all of it, by Gauss-Newton steps.
+
+    False if a few do not settle, to a hundredth of a standard error, within the bounds.
+    """
+    values, objective = fit.values.copy(), fit.objective
+    for _ in range(5 * bool(len(fit.free))):
+        jacobian = objective.jacobian(values, fit.free, fit.sizes, fit.lower, fit.upper, one_sided=True)
+        residuals, curvature = objective.residuals(values), jacobian.T @ jacobian
+        norms = np.sqrt(np.diag(curvature)) + 1e-300
+        step = np.linalg.lstsq(curvature / np.outer(norms, norms), jacobian.T @ residuals / norms)[0] / norms
+        values[fit.free] -= step
+        if not ((values >= fit.lower) & (values <= fit.upper)).all():
+            return False
+        if step @ curvature @ step <= 1e-4 * np.mean(residuals**2):
+            fit.values = values
+            return True
+    return False
 
 
 def _check_enough(objective: Objective, sample: Objective, needed: int) -> None:

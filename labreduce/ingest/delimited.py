@@ -3,12 +3,14 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, repeat
 
-from labreduce.arrays import thin
+import numpy as np
+
+from labreduce.arrays import TEXT, thin
 from labreduce.config.units import known_unit
 from labreduce.errors import InputError, quoted
-from labreduce.ingest.grid import EMPTY, MISSED, NUMBER, Grid, build_grid, mark_cell
+from labreduce.ingest.grid import EMPTY, MISSED, NUMBER, PLAIN_NUMBERS, Batch, Grid, build_grid, check_size, mark_cell
 from labreduce.limits import CELL_CHARACTERS, CELLS
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "؛": "؛", "،": "،"}
@@ -32,11 +34,12 @@ def text_grid(text: str, separator: str | None = None) -> Grid:
     return build_grid(_spaced(text) if separator == " " else _delimited(text, separator), separator)
 
 
-def _lines(text: str) -> Iterator[str]:
+def _pieces(text: str) -> Iterator[list[str]]:
+    """The lines, a batch at a time. The first batch is short, since a header makes its whole batch slow to mark."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + 1_000_000) + 1 or len(text)
-        yield from [line + "\n" for line in text[start:end].removesuffix("\n").split("\n")]
+        end = text.find("\n", start + (200_000 if start else 20_000)) + 1 or len(text)
+        yield text[start:end].removesuffix("\n").split("\n")
         start = end
 
 
@@ -69,16 +72,39 @@ def _split_one(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
-def _delimited(text: str, separator: str) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
+def _delimited(text: str, separator: str) -> Iterator[Batch]:
+    """Quoted cells may hold separators and line breaks, so the csv module reads as far as the last quote."""
+    end = text.find("\n", text.rfind('"')) + 1 or len(text) if '"' in text else 0
+    end = len(text) if text.count('"') % 2 else end  # one left open runs on
+    yield from _quoted(text[:end], separator)
+    done = text.count("\n", 0, end)
+    for lines in _pieces(text[end:]):
+        yield _split_plain(lines, separator, range(done + 1, done + 1 + len(lines)))
+        done += len(lines)
+
+
+def _split_plain(lines: list[str], separator: str, numbers: range) -> Batch:
+    """Lines that all have as many fields, as a logger's do, are split in one go."""
+    counts = set(map(str.count, lines, repeat(separator)))
+    if len(counts) > 1:
+        return Batch([line.split(separator) for line in lines], numbers)
+    check_size(len(lines), width := counts.pop() + 1)
+    joined = "\n".join(lines).replace(separator, "\n")
+    cells = np.array(joined.split("\n"), dtype=TEXT).reshape(-1, width)
+    return Batch(cells, numbers, all_numbers=PLAIN_NUMBERS.fullmatch(joined + "\n") is not None)
+
+
+def _quoted(text: str, separator: str) -> Iterator[Batch]:
     csv.field_size_limit(CELL_CHARACTERS)
-    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
+    lines = (line + "\n" for piece in _pieces(text) for line in piece)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     done = 0
     try:
         while rows := list(islice(reader, _BATCH)):
             numbers: Sequence[int] = range(done + 1, done + 1 + len(rows))
             if reader.line_num != done + len(rows) or any("\n" in cell for cell in rows[-1]):
                 numbers = _starts(rows, done + 1, separator)
-            yield rows, numbers
+            yield Batch(rows, numbers)
             done = reader.line_num
     except csv.Error:
         raise InputError(
@@ -100,15 +126,15 @@ def _starts(rows: list[list[str]], line: int, separator: str) -> list[int]:
     return starts
 
 
-def _spaced(text: str) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
-    lines, done = _lines(text), 0
-    while batch := list(islice(lines, _BATCH)):
+def _spaced(text: str) -> Iterator[Batch]:
+    done = 0
+    for batch in _pieces(text):
         rows = [line.split() if _PLAIN_LINE.fullmatch(line) else _split_spaces(line) for line in batch]
         for place in range(min(len(rows), 200) - 2, -1, -1):  # headers take their width from the line below
             if rows[place] and not any(mark_cell(cell) == NUMBER for cell in rows[place][:2]):
                 width = next((len(row) for row in rows[place + 1 : place + 4] if len(row) > 1), 0)
                 rows[place] = _split_header(batch[place], width)
-        yield rows, range(done + 1, done + 1 + len(rows))
+        yield Batch(rows, range(done + 1, done + 1 + len(rows)))
         done += len(rows)
 
 

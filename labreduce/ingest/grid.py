@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,19 @@ from labreduce.errors import InputError, quoted
 from labreduce.limits import CELLS, COLUMNS
 
 EMPTY, NUMBER, MISSED, WORDS = range(4)
+PLAIN_NUMBERS = re.compile(r"(?:-?+[0-9]{1,40}+[.,]?+[0-9]*+(?:[eE][+-]?+[0-9]{1,2}+)?+\n)++")  # one to a line
 _STAMP = re.compile(r"\d+[-/]\d+[-/]\d")
+_WHOLE_COLUMNS = (
+    (PLAIN_NUMBERS, NUMBER),
+    (re.compile(r"(?:[0-9]{1,2}+:[0-5][0-9]:[0-5][0-9](?:[.,][0-9]++)?+\n)++"), NUMBER),
+    (re.compile(rf"(?:{_STAMP.pattern}[^\n]*+\n)++"), WORDS),
+)
+
+
+class Batch(NamedTuple):
+    rows: list[list[str]] | Texts
+    lines: Sequence[int]
+    all_numbers: bool = False  # known already, which spares marking them
 
 
 @dataclass(frozen=True)
@@ -73,19 +86,19 @@ def check_size(rows: int, columns: int) -> None:
         raise InputError(f"the sheet has more than the limit of {CELLS:,} cells. Remove columns, or split it.")
 
 
-def build_grid(chunks: Iterable[tuple[list[list[str]], Sequence[int]]], separator: str = "") -> Grid:
+def build_grid(chunks: Iterable[Batch], separator: str = "") -> Grid:
     """A grid from batches of rows with their line numbers. Batches keep a long file out of Python lists."""
     blocks, lines, widths, height, width = [], [], [], 0, 0
-    for rows, numbers in chunks:
-        lengths = np.fromiter(map(len, rows), np.intp, len(rows))
+    for rows, numbers, all_numbers in chunks:
+        lengths = np.array(list(map(len, rows))) if isinstance(rows, list) else np.full(len(rows), rows.shape[1])
         longest = max(int(lengths.max()), 1)
         height, width = height + len(rows), max(width, longest)
         check_size(height, width)
         if lengths.min() < longest:
             rows = [row + [""] * (longest - len(row)) for row in rows]
-        block = np.strings.strip(np.array(rows, dtype=TEXT))
-        blocks.append((block, np.column_stack([_mark_column(column) for column in block.T])))
-        lines.append(np.asarray(numbers, dtype=np.intp))
+        block = np.asarray(rows) if all_numbers else np.strings.strip(np.asarray(rows, dtype=TEXT))
+        blocks.append((block, NUMBER if all_numbers else np.column_stack([_mark_column(column) for column in block.T])))
+        lines.append(np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else np.array(numbers))
         widths.append(lengths)
     cells, marks = np.zeros((height, width), dtype=TEXT), np.zeros((height, width), np.uint8)
     while blocks:
@@ -98,13 +111,14 @@ def build_grid(chunks: Iterable[tuple[list[list[str]], Sequence[int]]], separato
 
 
 def _mark_column(cells: Texts) -> NDArray[np.uint8]:
-    if len(cells) > 64:
-        try:
-            plain = np.strings.replace(cells, ",", ".") if "," in cells[0] + cells[-1] else cells
-            return np.where(np.isfinite(plain.astype(float)), NUMBER, MISSED).astype(np.uint8)
-        except ValueError:
-            pass
-    return np.fromiter(map(mark_cell, cells.tolist()), np.uint8, len(cells))
+    """A long column that is all plain numbers, or all time stamps, is marked by one match."""
+    texts = cells.tolist()
+    if len(texts) > 64:
+        joined = "\n".join(texts) + "\n"
+        for pattern, mark in _WHOLE_COLUMNS:
+            if pattern.fullmatch(joined) and joined.count("\n") == len(texts):
+                return np.full(len(texts), mark, np.uint8)
+    return np.fromiter(map(mark_cell, texts), np.uint8, len(texts))
 
 
 def mark_cell(text: str) -> int:

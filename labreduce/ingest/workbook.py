@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from labreduce.errors import InputError, quoted, suggestion
-from labreduce.ingest.grid import Grid, build_grid, check_size, column_number
+from labreduce.ingest.grid import Batch, Grid, build_grid, check_size, column_number
 from labreduce.limits import MEGABYTE, UNPACKED_WORKBOOK_BYTES
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -84,7 +84,7 @@ def frame_grid(frame: Any) -> Grid:
 
 def _typed_grid(rows: Sequence[Sequence[Any]]) -> Grid:
     batches = (
-        ([[_cell_text(cell) for cell in row] for row in batch], range(start + 1, start + 1 + len(batch)))
+        Batch([[_cell_text(cell) for cell in row] for row in batch], range(start + 1, start + 1 + len(batch)))
         for start in range(0, len(rows), _BATCH)
         if (batch := rows[start : start + _BATCH])
     )

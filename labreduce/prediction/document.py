@@ -151,7 +151,7 @@ def compose(
     provenance: Mapping[str, Any],
 ) -> Document:
     chart, caption = _chart(system, state, lines)
-    budget, budget_charts = common.budget_section(results)
+    budget, budget_charts = common.budget_section(results, of_rows=False)
     sections = {
         **own_text,
         "results": common.results_section(results, findings),

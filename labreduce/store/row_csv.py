@@ -41,14 +41,17 @@ def table_csv(table: RowTable) -> bytes:
     """Numbers go through pydantic's JSON writer, which prints them several times faster than pandas or `repr`."""
     combined = np.zeros(len(table.lines), np.int64)
     for codes, words in table.words.values():
-        combined = np.unique(combined * len(words) + codes, return_inverse=True)[1]
-    _, first = np.unique(combined, return_index=True)
+        combined = combined * len(words) + codes
+    _, first, combined = np.unique(combined, return_index=True, return_inverse=True)
     tails = [b"," + csv_bytes([[words[codes[row]] for codes, words in table.words.values()]]) for row in first]
     pieces = [csv_bytes([[table.counted, *table.numbers, *table.words]])]
     for start in range(0, len(table.lines), BATCH):
         span = slice(start, start + BATCH)
-        columns = [table.lines[span].tolist(), *(_rounded(column[span]).tolist() for column in table.numbers.values())]
-        text = to_json(list(zip(*columns, strict=True)), inf_nan_mode="null").replace(b"null", b"")
-        rows = text[2:-2].split(b"],[")
-        pieces.append(b"".join(map(bytes.__add__, rows, map(tails.__getitem__, combined[span].tolist()))))
+        columns = np.column_stack([table.lines[span], *(_rounded(column[span]) for column in table.numbers.values())])
+        text = to_json(columns.tolist(), inf_nan_mode="null").replace(b"null", b"").replace(b".0,", b",")
+        ends = combined[span]
+        if (ends == ends[0]).all():
+            pieces += [text[2:-2].replace(b"],[", tails[ends[0]]), tails[ends[0]]]
+        else:
+            pieces.append(b"".join(map(bytes.__add__, text[2:-2].split(b"],["), map(tails.__getitem__, ends.tolist()))))
     return b"".join(pieces)

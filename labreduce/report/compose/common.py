@@ -103,10 +103,10 @@ def _shares(estimate: Estimate) -> dict[str, float]:
     return {share.label: share.u**2 / total for share in estimate.budget}
 
 
-def _verdict(one: Shown) -> str:
+def _verdict(one: Shown, of_rows: bool) -> str:
     top = one.estimate.budget[0]
     if top.cause == "shared":
-        cure = "more readings will not help, but measuring it better will"
+        cure = "more readings will not help, but measuring it better will" if of_rows else "pin that down first"
     elif top.label in (SCATTER, EXCESS, ROUGHNESS):
         cure = "more readings, or steadier ones, will help"
     else:
@@ -115,7 +115,7 @@ def _verdict(one: Shown) -> str:
     return f"{one.title}: {top.label} {verb} for {percent(_shares(one.estimate)[top.label])} of the variance; {cure}."
 
 
-def budget_section(results: Sequence[Shown]) -> tuple[list[Block], list[Chart]]:
+def budget_section(results: Sequence[Shown], of_rows: bool = True) -> tuple[list[Block], list[Chart]]:
     known = [one for one in results if one.estimate.interval and one.estimate.budget]
     if not known:
         return [], []
@@ -126,6 +126,7 @@ def budget_section(results: Sequence[Shown]) -> tuple[list[Block], list[Chart]]:
             fraction = _shares(one.estimate)[share.label]
             size = with_unit(significant(share.u / one.unit.factor, 2), one.unit.text)
             kind = "shared by all rows" if share.cause == "shared" else "row to row"
+            kind *= of_rows
             if fraction >= 0.001:
                 rows.append(
                     [
@@ -140,7 +141,11 @@ def budget_section(results: Sequence[Shown]) -> tuple[list[Block], list[Chart]]:
     header = ["Result", "Source", "Kind", "Contribution", "Share of variance", "Effective degrees of freedom"]
     charts = list(budget_chart({one.title: _shares(one.estimate) for one in known}))
     figures = [figure(chart, "The uncertainty budget of each result.") for chart in charts]
-    return [table(header, rows), *figures, bullets(_verdict(one) for one in known if not one.check)], charts
+    return [
+        without_empty_columns(header, rows),
+        *figures,
+        bullets(_verdict(one, of_rows) for one in known if not one.check),
+    ], charts
 
 
 def correlation_section(solutions: Sequence[tuple[str | None, Solution, Sequence[str]]]) -> list[Block]:

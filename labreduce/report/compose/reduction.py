@@ -8,7 +8,7 @@ from labreduce.analysis.outcome import Analysis, Part
 from labreduce.config.units import Unit
 from labreduce.experiments.declare import Variable
 from labreduce.fitting.solve import Fit
-from labreduce.report.compose import common, working
+from labreduce.report.compose import apparatus, common, readings, working
 from labreduce.report.compose.charts import charts_of
 from labreduce.report.compose.common import Shown
 from labreduce.report.compose.layout import lay_out
@@ -125,16 +125,16 @@ def compose(analysis: Analysis, own_text: Mapping[str, list[Block]], provenance:
         + [caveat] * (scatter_only and any(g.constant and g.unit and g.unit.text for g in dataset.sheet.given.values()))
         + _ranking(analysis),
         "findings": common.findings_section(analysis.findings),
-        "apparatus": working.apparatus_section(analysis, variables),
+        "apparatus": apparatus.apparatus_section(analysis),
         "equations": working.equations_section(analysis, variables),
         "worked_row": working.worked_row_section(analysis, variables),
-        "readings": working.readings_section(analysis, variables),
+        "readings": readings.readings_section(analysis, variables),
         "figures": [figure(chart, caption) for chart, caption in plots],
         "uncertainty": _fits(analysis)
         + common.correlation_section(solutions)
         + common.monte_carlo_section(results, analysis.draws)
         + budget,
-        "set_aside": working.set_aside_section(analysis),
+        "set_aside": readings.set_aside_section(analysis),
         "provenance": common.provenance_section(provenance),
     }
     title = config.settings.title or experiment.title
