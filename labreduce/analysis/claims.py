@@ -74,7 +74,8 @@ def _explain(part: Part, display: Display, name: str, claimed: float, rounding: 
     if stories:
         return f"It is what comes out by supposing that {'; or that '.join(stories[:2])}."
     for record in part.view.solution.fitter.records.values():
-        if record.quiet and near(record.term.named().get("prefactor", math.inf), 0.1):
+        intercept = record.term.named().get("prefactor", math.inf)
+        if near(intercept, 0.1) and abs(claimed - intercept) < 0.4 * abs(claimed - value):
             return "It is close to what the intercept of the free log-log line gives, which holds only with that line's own exponent."
     ratio = claimed / value if value else math.inf
     if 0 < ratio < math.inf and (power := round(math.log10(ratio))) and near(value * 10.0**power):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from labreduce.analysis.display import Display, show_interval
 from labreduce.analysis.outcome import Part
@@ -108,12 +109,30 @@ def examine_fits(part: Part, display: Display) -> Iterator[Finding]:
                 f"(χ² = {significant(fit.chi2, 3)} on {counted(fit.spare, 'degree')} of freedom), so the result is "
                 "widened to match. Usually an uncertainty is understated or missing, or the law does not quite hold.",
             )
+        elif fit.spare > 2 and not part.outliers:
+            yield from _unequal_scatter(part, display, fit)
     if bare := [name for name, one in part.results.items() if one.remark.startswith("too few")]:
         yield note(
             "no_uncertainty",
             f"There are too few rows to show their scatter, so no uncertainty can be given for {listing(bare)}. Take "
             "more rows, or state each reading's `uncertainty` under `columns`.",
         )
+
+
+def _unequal_scatter(part: Part, display: Display, fit: Fit) -> Iterator[Finding]:
+    """Equal weights flatter a result when the rows that count most are also those that scatter most."""
+    for name, robust in fit.robust_u.items():
+        estimate = part.results.get(name)
+        if estimate and estimate.u and robust > 1e-4 * abs(estimate.value):
+            wider = math.hypot(robust, *(share.u for share in estimate.budget if share.cause == "shared"))
+            if wider > 1.4 * estimate.u:
+                yield note(
+                    "unequal_scatter",
+                    "The rows that count most in the fit also scatter most, so equal weights understate the "
+                    f"uncertainty. Allowing for that, {display.result(name, replace(estimate, u=wider))}. State each "
+                    "reading's `uncertainty` under `columns`, and the rows are weighted as they should be.",
+                )
+                return
 
 
 def _simpler(fit: Fit, ranking: list[Fit], name: str) -> str:

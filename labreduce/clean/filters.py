@@ -117,7 +117,9 @@ def excluded_rows(sheet: Sheet, key: str) -> Index:
     files = np.array([table.file for table in sheet.tables])
     chosen = (sheet.lines >= int(match[2])) & (sheet.lines <= int(match[3] or match[2]))
     if match[1]:
-        chosen &= (files == match[1])[sheet.table_of]
+        chosen &= np.array(
+            [f"/{file}".replace("\\", "/").endswith(f"/{match[1]}".replace("\\", "/")) for file in files]
+        )[sheet.table_of]
     rows = np.flatnonzero(chosen)
     if not len(rows):
         raise InputError(

@@ -42,7 +42,7 @@ class Given:
 
     @property
     def constant(self) -> bool:
-        return not np.ndim(self.values)
+        return not np.ndim(self.values) and not self.problem
 
 
 def form_for(item: Input, unit: Unit, manometer: bool) -> tuple[Input, Unit] | None:

@@ -51,6 +51,8 @@ def _declared(content: bytes) -> str | None:
 
 
 def _code_page(sample: bytes, expected: Sequence[str]) -> str:
+    if len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8 := sample.decode(errors="replace"))) > 2 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     words = [word.casefold() for word in expected if not word.isascii()]
 
     def found(page: str) -> int:
@@ -60,8 +62,11 @@ def _code_page(sample: bytes, expected: Sequence[str]) -> str:
     best = max((*_CODE_PAGES, "mac_roman", "cp850"), key=found)
     if found(best):
         return best
-    if re.search(rb"\xa1[CF]\b", sample):  # the degree sign of Excel's "CSV (Macintosh)"
-        return "mac_roman"
+    for page in ("cp1252", "gbk", "cp932", "mac_roman"):  # ± and ° beside a number; most Windows pages share cp1252's
+        if re.search(r"[\d(\[] ?(± ?\d|°[CF\s,;)\]])", sample.decode(page, errors="replace")):
+            if page == "cp1252":
+                break
+            return page
     foreign = re.findall(rb"[\x80-\xff]{3,}", sample)
     if not foreign:  # accents and signs among Latin letters
         return "cp1252"

@@ -149,7 +149,10 @@ def _raised(token: re.Match[str], any_name: bool) -> Unit | None:
             head = symbol.removesuffix(second)
             if head != symbol and _FIRST_OF_PAIR.fullmatch(head) and (first := _symbol(head)):
                 return first.times(Unit("", *SYMBOLS[second]), power)
-        single = _written_out(symbol) if any_name and len(symbol) > 3 else None
+        if any_name and symbol in ("S", "M", "G", "H", "n", "k", "w", "v"):  # a header typed all in one case
+            single = _symbol(symbol.swapcase())
+        elif any_name and len(symbol) > 3:
+            single = _written_out(symbol)
     return single and Unit("").times(single, power)
 
 

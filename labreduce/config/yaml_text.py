@@ -19,7 +19,17 @@ _QUOTED_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|dat|asc|xls[xmb]?
 
 def parse_yaml(text: str, name: str) -> tuple[dict[str, Any], dict[Key, int]]:
     """The mapping that a config holds, and the line number of each key in it."""
-    text = _forgive(text)
+    first = None
+    for tab in (4, 2, 8) if "\t" in text else (4,):  # an editor's tab may stand for any of these
+        try:
+            return _parse(_forgive(text, tab), name)
+        except InputError as error:
+            first = first or error
+    assert first is not None
+    raise first
+
+
+def _parse(text: str, name: str) -> tuple[dict[str, Any], dict[Key, int]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -32,10 +42,10 @@ def parse_yaml(text: str, name: str) -> tuple[dict[str, Any], dict[Key, int]]:
     return tree, builder.lines
 
 
-def _forgive(text: str) -> str:
+def _forgive(text: str, tab: int) -> str:
     """Undo what editors and word processors do to a config."""
     text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
-    text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(4), text).replace("\t", " ")
+    text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(tab), text).replace("\t", " ")
     text = re.sub(r"(?m)(?<=[:,\[] )[“‘]([^“”‘’'\n]*)[”’](?= *(?:[,}\]#]|$))", r"'\1'", text)
     return _QUOTED_PATH.sub(lambda path: '"' + re.sub(r"\\+", "/", path[1]) + '"', text)
 

@@ -8,10 +8,10 @@ from itertools import permutations
 import numpy as np
 
 from labreduce.arrays import Array, Mask, Real, Values
-from labreduce.fitting.estimate import Estimate, Share, coverage_factor
+from labreduce.fitting.estimate import Estimate, Share, coverage_factor, effective_dof
 from labreduce.fitting.fitter import Fitter, Linearised, Options, Replay
 from labreduce.fitting.solve import Fit
-from labreduce.fitting.sources import STEP, Source, Term, effective_dof
+from labreduce.fitting.sources import STEP, Source, Term
 
 _SHARED_STEP = 1e-2
 _NOISE = 1e-9  # a move smaller than this fraction of a value is arithmetic, not uncertainty

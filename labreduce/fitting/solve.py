@@ -12,8 +12,9 @@ from scipy.special import chdtrc
 
 from labreduce.arrays import Array, Index, thin
 from labreduce.errors import InputError, counted
+from labreduce.fitting.estimate import effective_dof
 from labreduce.fitting.objective import Objective
-from labreduce.fitting.sources import Term, effective_dof
+from labreduce.fitting.sources import Term
 
 SCATTER = "scatter about the fit"
 EXCESS = "scatter beyond the stated uncertainties"
@@ -34,6 +35,7 @@ class Fit(Term):
     widening: float = 1.0  # the factor on the covariance's root: without stated uncertainties, the scatter itself
     r_squared: float | None = None
     determined: bool = True
+    robust_u: dict[str, float] = field(default_factory=dict)  # without assuming that all rows scatter alike
 
     @property
     def weighted(self) -> bool:
@@ -241,6 +243,8 @@ def _estimate_covariance(fit: Fit, model: Array) -> None:
     if fit.weighted:
         _from_stated(fit, influence, model, scatter)
     elif fit.spare:
+        left_out = objective.residuals(fit.values) / np.maximum(1 - np.sum(left**2, axis=1), 1e-6)
+        fit.robust_u = fit.named(np.sqrt(influence**2 @ left_out**2))  # HC3 (MacKinnon and White 1985)
         fit.widening, fit.dof = scatter, fit.spare
         fit.parts = {SCATTER: scatter**2 * influence @ influence.T} if scatter > _EXACT * _y_scale(objective) else {}
 

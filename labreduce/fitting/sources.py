@@ -43,10 +43,3 @@ class Term:
     @property
     def covariance(self) -> Array | None:
         return sum(self.parts.values()) if self.parts else None  # type: ignore[return-value]
-
-
-def effective_dof(shares: list[tuple[float, float]]) -> float:
-    """Welch-Satterthwaite (JCGM 100, G.4.1) for (variance, degrees of freedom) pairs."""
-    total = sum(variance for variance, _ in shares)
-    spread = sum((variance / total) ** 2 / dof for variance, dof in shares) if total else 0.0
-    return 1 / spread if spread > 1e-9 else math.inf

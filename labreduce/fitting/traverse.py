@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from labreduce.arrays import Array, merge_repeats
+from labreduce.fitting.estimate import effective_dof
 from labreduce.fitting.objective import Deviation
-from labreduce.fitting.sources import STEP, Term, effective_dof
+from labreduce.fitting.sources import STEP, Term
 
 Summary = Callable[[Array, Array, Array], Mapping[str, float]]
 ROUGHNESS = "scatter about a smooth curve"

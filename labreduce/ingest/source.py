@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from labreduce.config.encoding import decode
@@ -50,7 +49,6 @@ def frame_table(frame: Any) -> Table:
 
 def tables_in(content: bytes, source: Source, expected: Sequence[str] = ()) -> list[Table]:
     """Every table in a file, within the sheet and range that the source names."""
-    name = Path(source.file.replace("\\", "/")).name
     try:
         if is_workbook(content):
             grids, understood = workbook_grids(content, source.sheet), {"format": "workbook"}
@@ -67,7 +65,7 @@ def tables_in(content: bytes, source: Source, expected: Sequence[str] = ()) -> l
         cure = "Check `range` and `sheet`." if source.range or source.sheet else "Fill in the readings and save it."
         raise InputError(f"there are no rows of numbers here. {cure}", source.file)
     for table in tables:
-        table.file = name
+        table.file = source.file
         table.decimal = source.decimal and ("." if source.decimal in (".", "point") else ",")
         table.understood = understood | table.understood
     return tables

@@ -1,0 +1,70 @@
+"""Sessions made from closed forms, for tests to spoil."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import labreduce
+
+ROOT = Path(__file__).parents[1]
+G = 9.80665
+LIQUID = {"density": "1000 kg/m^3", "viscosity": "1 mPa s"}
+NOTCH = {"shape": "v_notch", "angle": "90 deg", "volume": "10 L"}
+HEADS = np.array([30.0, 34, 38, 42, 46, 50, 55, 60])
+WOBBLE = 1 + 0.004 * np.array([1, -1, -0.5, 1.2, -1.1, 0.6, 0.4, -0.7])
+WEIR_CONFIG = "experiment: weir\ndata: sheet.csv\nrig: {shape: v_notch, angle: 90 deg, volume: 10 L}\n"
+
+
+def notch_flow(head_mm, cd=0.6):
+    return cd * 8 / 15 * np.sqrt(2 * G) * (head_mm / 1e3) ** 2.5
+
+
+def area(diameter):
+    return np.pi * np.asarray(diameter) ** 2 / 4
+
+
+def weir_columns(cd=0.6):
+    return {"head (mm)": HEADS.copy(), "time (s)": np.round(0.01 / notch_flow(HEADS, cd) * WOBBLE, 2)}
+
+
+def run(experiment, table, monte_carlo=0, **config):
+    """Models are not ranked unless a test asks, since that is most of a rheometer's time."""
+    config["fit"] = {"compare": False} | config.get("fit", {})
+    return labreduce.run({"experiment": experiment, **config}, pd.DataFrame(table), monte_carlo=monte_carlo)
+
+
+def weir(table=None, **config):
+    return run("weir", weir_columns() if table is None else table, **{"rig": NOTCH} | config)
+
+
+def write_weir(folder, cd=0.6, config="", name="config.yaml"):
+    folder.mkdir(parents=True, exist_ok=True)
+    pd.DataFrame(weir_columns(cd)).to_csv(folder / "sheet.csv", index=False)
+    (folder / name).write_text(WEIR_CONFIG + config, "utf-8")
+    return folder / name
+
+
+def finding(results, code):
+    (only,) = [one for one in results.findings if one.code == code]
+    return only
+
+
+def codes(results):
+    return {one.code for one in results.warnings}
+
+
+def near(value, rel=1e-5):
+    return pytest.approx(value, rel=rel)
+
+
+def refused(*words):
+    """A refusal whose message holds all the words."""
+    import re
+
+    return pytest.raises(labreduce.InputError, match="(?s)" + "".join(f"(?=.*{re.escape(word)})" for word in words))
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

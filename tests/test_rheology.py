@@ -1,0 +1,147 @@
+"""The seven models, in both rheometers, against closed forms and direct integration."""
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.optimize import brentq
+
+from tests.helpers import codes, finding, near, refused, run
+
+RATES = np.geomspace(0.05, 2000, 14)
+PLATEAUS = {"zero_shear_viscosity": 12, "infinite_shear_viscosity": 0.02, "time_constant": 0.8}
+MODELS = {
+    "newtonian": (lambda r: 0.3 * r, {"viscosity": 0.3}),
+    "power_law": (lambda r: 4 * r**0.4, {"K": 4, "n": 0.4}),
+    "bingham": (lambda r: 6 + 0.05 * r, {"yield_stress": 6, "plastic_viscosity": 0.05}),
+    "herschel_bulkley": (lambda r: 6 + 2 * r**0.6, {"yield_stress": 6, "K": 2, "n": 0.6}),
+    "casson": (lambda r: (2 + np.sqrt(0.04 * r)) ** 2, {"yield_stress": 4, "casson_viscosity": 0.04}),
+    "cross": (lambda r: r * (0.02 + 11.98 / (1 + (0.8 * r) ** 0.75)), PLATEAUS | {"m": 0.75}),
+    "carreau": (lambda r: r * (0.02 + 11.98 * (1 + (0.8 * r) ** 2) ** -0.3), PLATEAUS | {"n": 0.4}),
+}
+CUP = {"bob_radius": "10 mm", "cup_radius": "15 mm", "bob_length": "50 mm"}
+
+
+def rate_at(curve, stress):
+    return brentq(lambda rate: curve(rate) - stress, 0, 1e9, xtol=1e-14) if stress > curve(0) else 0.0
+
+
+def values(results, names):
+    return {name: results[name].value for name in names}
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_auto_finds_the_model_and_its_constants(model):
+    curve, truth = MODELS[model]
+    results = run(
+        "flow_curve", {"shear rate (1/s)": RATES, "viscosity (Pa s)": curve(RATES) / RATES}, fit={"model": "auto"}
+    )
+    assert values(results, truth) == near(truth, 1e-4)
+    assert set(results.results) - {"exponent"} == set(truth)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_tube(model):
+    curve, truth = MODELS[model]
+    stress = curve(RATES[2:])
+    flow = [np.pi * (0.002 / w) ** 3 * quad(lambda s: s**2 * rate_at(curve, s), curve(0), w)[0] for w in stress]
+    table = {"dp (Pa)": stress * 1000, "flow (m3/s)": flow}
+    results = run("tube_rheometer", table, rig={"diameter": "4 mm", "length": "1 m"}, fit={"model": model})
+    assert values(results, truth) == near(truth, 1e-3)
+    assert list(results.table["true_rate (1/s)"]) == near(list(RATES[2:]), 1e-3)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_wide_gap_even_when_partly_yielded(model):
+    curve, truth = MODELS[model]
+    stress = curve(RATES[2:])
+    speed = [quad(lambda s: rate_at(curve, s) / (2 * s), max(b / 2.25, curve(0)), b)[0] for b in stress]
+    table = {"speed (rad/s)": speed, "torque (N m)": stress * 2 * np.pi * 1e-4 * 0.05}
+    assert values(run("coaxial_rheometer", table, rig=CUP, fit={"model": model}), truth) == near(truth, 1e-3)
+
+
+def test_a_spindle_follows_the_courses_formula():
+    rpm = np.array([2.5, 10, 50, 100])
+    shown = 15 * (1 / 0.8) ** 0.8 * (4 * np.pi * rpm / 60) ** -0.2
+    results = run("coaxial_rheometer", {"speed (1/min)": rpm, "apparent viscosity (Pa.s)": shown})
+    assert values(results, "Kn") == near({"K": 15, "n": 0.8})
+
+
+def test_two_fann_readings_give_the_oilfield_constants_and_no_uncertainty():
+    table = {"speed (rpm)": [300, 600], "dial": [40, 65]}
+    results = run("coaxial_rheometer", table, rig={"instrument": "fann35"}, fit={"model": "bingham"})
+    assert values(results, ["plastic_viscosity", "yield_stress"]) == near(
+        {"plastic_viscosity": 0.025, "yield_stress": 15 * 0.511}, 1e-3
+    )
+    assert results["yield_stress"].u is None
+
+
+def test_bagley_and_mooney_together(quick_figures):
+    bore, length, stress = (axis.ravel() for axis in np.meshgrid([1e-3, 2e-3], [0.01, 0.03], [2e4, 4e4, 8e4]))
+    flow = np.pi * bore**3 / 32 * (0.8 * (stress / 3000) ** 2 + 8 * 1e-7 * stress / bore)
+    table = {"D (m)": bore, "L (m)": length, "dp (Pa)": 2 * stress * (2 * length / bore + 3), "Q (m3/s)": flow}
+    results = run("tube_rheometer", table, fit={"corrections": ["bagley", "mooney"]})
+    truth = {"K": 3000, "n": 0.5, "end_correction": 3, "slip_exponent": 1}
+    assert values(results, truth) == near(truth, 1e-4)
+    assert "figures/apparent.png" in results.files()
+
+
+def test_bagley_needs_two_lengths():
+    with refused("bagley", "two lengths"):
+        run("tube_rheometer", {"dp (Pa)": [1, 2, 3, 4], "Q (L/s)": [1, 2, 3, 4]}, rig={"diameter": "1 m", "length": "9 m"},
+            fit={"corrections": "bagley"})  # fmt: skip
+
+
+def test_arrhenius():
+    celsius, rate = (axis.ravel() for axis in np.meshgrid([20, 35, 50], [1, 10, 100.0]))
+    table = {
+        "Temp (°C)": celsius,
+        "rate (1/s)": rate,
+        "stress (Pa)": 1e-6 * np.exp(30e3 / 8.314462618 / (celsius + 273.15)) * rate,
+    }
+    results = run("flow_curve", table, group_by="Temp", fit={"model": "newtonian"})
+    assert (results["activation_energy"].value, list(results.groups)) == (near(30e3), ["20", "35", "50"])
+    assert "mixed_temperatures" in codes(run("flow_curve", table))
+
+
+@pytest.mark.parametrize("grouping", [{}, {"group_by": "ramp"}])
+@pytest.mark.parametrize(("sign", "word"), [(1, "thixotropic"), (-1, "rheopectic")])
+def test_hysteresis(grouping, sign, word):
+    rate = np.linspace(10, 100, 10)
+    stress = np.r_[20 + 0.5 * rate + sign * 0.1 * (100 - rate), 20 + 0.5 * rate]
+    table = {"rate (1/s)": np.tile(rate, 2), "stress (Pa)": stress, "ramp": ["Up"] * 10 + ["down"] * 10}
+    results = run("flow_curve", table, columns={"shear_stress": {"uncertainty": "0.2 Pa"}}, **grouping)
+    assert results["hysteresis_area"].value == near(sign * 0.1 * 90**2 / 2)
+    assert results["hysteresis_area"].u == near(0.2 * np.sqrt(2 * (8 * 100 + 2 * 25)), 1e-3)
+    assert word in results.files(figures=False)["report.md"].decode()
+
+
+@pytest.mark.parametrize(
+    ("n", "noise", "words"),
+    [(0.6, 0.01, "shear-thinning"), (1.4, 0.01, "dilatant"), (1, 0.01, "is Newtonian"), (0.9, 0.4, "too wide")],
+)
+def test_behaviour_is_named_only_where_the_interval_bears_it_out(n, noise, words):
+    rate = np.array([1, 2, 4, 8, 16.0])
+    table = {"rate (1/s)": rate, "stress (Pa)": rate**n * np.exp(noise * np.array([1, -1, 0, -1, 1]))}
+    assert words in run("flow_curve", table).files(figures=False)["report.md"].decode()
+
+
+def test_turbulence_and_taylor_vortices_are_flagged():
+    flow = np.array([1, 2, 30]) * 1e-6
+    table = {"Q (m3/s)": flow, "dp (Pa)": 128e-3 * flow / (np.pi * 0.004**4)}  # water: Re 318, 637, 9549
+    assert finding(run("tube_rheometer", table, rig={"diameter": "4 mm", "length": "1 m"}), "not_laminar").lines == (4,)
+    speed = np.array([0.5, 1, 2])  # Re 25, 50, 100, against an onset near 76 at this radius ratio
+    table = {"speed (rad/s)": speed, "torque (N m)": 4 * np.pi * 1e-3 * 0.05 * speed / (1e4 - 0.015**-2)}
+    assert finding(run("coaxial_rheometer", table, rig=CUP), "not_laminar").lines == (4,)
+
+
+def test_the_courses_apple_sauce():
+    drop = [1.3, 1.45, 1.56, 1.99, 2.13, 2.41, 2.7]
+    table = {"dp (bar)": drop, "Q (mL/s)": [91, 150, 210, 320, 520, 850, 1249]}
+    results = run("tube_rheometer", table, rig={"diameter": "0.267 cm", "length": "0.91 m"})
+    assert values(results, "Kn") == near({"K": 3.710, "n": 0.2869}, 2e-4)
+    assert "223 m/s" in finding(results, "not_laminar").message
+
+
+def test_the_courses_molasses():
+    table = {"N (rpm)": [2.5, 5, 10, 20, 50, 100], "viscosity (Pa s)": [16.6, 16, 15.5, 15.4, 14.6, 14.2]}
+    assert values(run("coaxial_rheometer", table), "Kn") == near({"K": 15.48, "n": 0.9591}, 3e-4)
