@@ -50,7 +50,7 @@ def test_radius_for_diameter():
     flow = np.linspace(0.3, 2, 8) * 1e-6
     table = {"Q (m3/s)": flow, "dp (Pa)": 128e-3 * flow / (np.pi * 0.004**4) * WOBBLE}
     results = run("pipe_friction", table, rig={"diameter": "2 mm", "length": "1 m"}, fluid=LIQUID)
-    assert "a radius was given for a diameter" in finding(results, "coefficient_implausible").message
+    assert "a radius was given for the bore" in finding(results, "coefficient_implausible").message
 
 
 def test_fanning_for_darcy():

@@ -5,7 +5,7 @@ import pytest
 from fluids import friction as theirs
 from fluids import open_flow
 
-from labreduce.physics import bodies, channels, fittings, friction, meters, properties, rheology, weirs
+from labreduce.physics import bodies, channels, fittings, friction, meters, profiles, properties, rheology, weirs
 from tests.helpers import G, near
 
 
@@ -71,6 +71,12 @@ def test_drag_curves():
     assert list(bodies.standard_drag("sphere", [0.005, 100, 1000])) == near([4800, 1.087, 0.471], 3e-3)  # Clift et al.
     assert list(bodies.standard_drag("cylinder", [10, 1000, 1e5])) == near([2.8, 1.0, 1.2], 0.05)  # Wieselsberger
     assert np.isnan(bodies.standard_drag("sphere", 4e5))
+
+
+def test_the_wall_law_at_its_two_ends():
+    assert profiles.wall_exponent(1.0) == near(1, 0.02)  # the sublayer is straight
+    outer = np.log(1e4) / 0.41 + 5.6  # far out, the log law's mean is 1/κ below its last value
+    assert profiles.wall_exponent(1e4 * outer) == near(1 / (0.41 * outer - 1), 0.02)
 
 
 def test_fittings_against_crane():

@@ -65,7 +65,7 @@ def _explain(part: Part, display: Display, name: str, claimed: float, rounding: 
     for item in display.dataset.sheet.experiment.inputs:
         for slip in item.slips if part.group and part.group.route.get(item.name) else ():
             if near(value / slip.factor):
-                return f"It is what comes out if {slip.story}."
+                return f"It is what comes out if {slip.story.format(item.name)}."
     stories = [
         slip.story
         for slip, view in mended(part, display.dataset)

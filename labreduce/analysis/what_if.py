@@ -46,7 +46,7 @@ def rerun(part: Part, problem: Problem, omit: Sequence[int] = ()) -> View | None
 def _slips(given: Given) -> Iterator[Slip]:
     name = plain_label(given.item)
     for slip in given.item.slips:
-        yield Slip(slip.factor, f"for {name}, {slip.story}")
+        yield Slip(slip.factor, slip.story.format(name))
     for text in _CONFUSED.get(given.item.kind, ()) if given.unit else ():
         factor = parse_unit(text).factor / given.unit.factor if given.unit else 1.0
         if abs(np.log(factor)) > 0.1 and given.unit:

@@ -1,5 +1,6 @@
 """The class summary: summary.csv, and summary.md with its figures."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,7 +38,8 @@ _MOST_COLUMNS = 4
 
 
 def summary_files(sessions: list[Session], out: Path, settings: Settings) -> dict[str, bytes]:
-    records = [read_record(session, out) for session in sessions]
+    in_order = sorted(sessions, key=lambda session: re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), session.name))
+    records = [read_record(session, out) for session in in_order]
     classes: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in records:
         if record.experiment:
@@ -215,7 +217,10 @@ def _charts(stem: str, records: list[Record], results: list[Comparison], out: Pa
     for one in results:
         by_result[one.entries[0].name].append(one)
     for name, same in list(by_result.items())[:_MOST_COLUMNS]:
-        yield class_charts.intervals_chart(f"{stem}-{name}", same), f"Each session's {name}, with its 95 % interval."
+        yield (
+            class_charts.intervals_chart(f"{stem}-{name}", same),
+            f"Each session's {name}, with its 95 % interval (cut short if far wider than the class).",
+        )
         for chart in class_charts.time_chart(f"{stem}-{name}-by-date", max(same, key=lambda one: len(one.entries))):
             yield chart, f"{name} by date, with standard uncertainties."
     apart = list(dict.fromkeys(entry.session for one in results for entry in one.apart))

@@ -20,7 +20,7 @@ from labreduce.rounding import significant
 
 FANN_RATE = 1.7023 * 60 / (2 * math.pi)  # 1.7023 s⁻¹ for each rpm, with the R1-B1-F1 rotor, bob and spring
 FANN_STRESS = 0.511  # Pa for each degree
-_DIAMETER_SLIP = (Slip(0.5, "a diameter was given for a radius"),)
+_DIAMETER_SLIP = (Slip(0.5, "a diameter was given for {}"),)
 
 
 def bob_rate(model: Law, parameters: Real, newtonian_rate: Array, ratio: Array) -> Array:

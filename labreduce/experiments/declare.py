@@ -28,7 +28,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Slip:
-    """A common mistake in giving an input: multiplying it by `factor` would mend it."""
+    """A common mistake in giving an input: multiplying it by `factor` would mend it. `{}` in `story` is its name."""
 
     factor: float
     story: str

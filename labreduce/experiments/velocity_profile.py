@@ -38,6 +38,10 @@ def _mean(v: Values, name: str) -> float:
     return float(np.mean(v[name]))
 
 
+def _viscosity(v: Values) -> float:
+    return float(np.mean(v.get("kinematic_viscosity", 0.0)))
+
+
 def _sides(radius: Array) -> Array:
     """1 or −1 for each half of a full traverse, and 0 on the axis. A half traverse, or a partial one, is folded."""
     reach = [np.abs(side).max() if len(side) >= 3 else 0.0 for side in (radius[radius > 0], radius[radius < 0])]
@@ -50,10 +54,12 @@ def _section(v: Values, lab: Fitter) -> dict[str, float]:
 
     def summary(y: Array, u: Array, side: Array) -> dict[str, float]:
         halves = [side * sign >= 0 for sign in ((1, -1) if side.any() else (1,))]
-        mean, square, cube = np.mean([profiles.moments(y[half], u[half], extent, pipe) for half in halves], axis=0)
+        mean, square, cube = np.mean(
+            [profiles.moments(y[half], u[half], extent, pipe, _viscosity(v)) for half in halves], axis=0
+        )
         return {"mean_velocity": mean, "max_velocity": u.max(), "alpha": cube / mean**3, "beta": square / mean**2}
 
-    found = lab.summarise("traverse", summary, "from_wall", "velocity", "side" if pipe else None)
+    found = lab.summarise("traverse", summary, "from_wall", "velocity", "side" if pipe else None, from_zero=True)
     if pipe or "width" in v:
         found["flow"] = found["mean_velocity"] * (circle_area(2 * extent) if pipe else extent * _mean(v, "width"))
     if "kinematic_viscosity" in v:
@@ -68,11 +74,11 @@ def _boundary_layer(v: Values, lab: Fitter) -> dict[str, float]:
     def summary(y: Array, u: Array, _: Array) -> dict[str, float]:
         level = u[y >= min(1.15 * outside, y.max())].mean()
         free_stream = _mean(v, "free_stream_velocity") if "free_stream_velocity" in v else level
-        edge, displacement, momentum = profiles.thicknesses(y, u, free_stream)
+        edge, displacement, momentum = profiles.thicknesses(y, u, free_stream, _viscosity(v))
         found = {"max_velocity": level, "thickness": edge, "displacement_thickness": displacement}
         return found | {"momentum_thickness": momentum, "shape_factor": displacement / momentum}
 
-    return lab.summarise("traverse", summary, "from_wall", "velocity")
+    return lab.summarise("traverse", summary, "from_wall", "velocity", from_zero=True)
 
 
 def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
@@ -95,7 +101,7 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
                 8 * _mean(v, "kinematic_viscosity") * found["mean_velocity"] / _mean(v, "diameter")
             )
         return found
-    buffer = 30 * np.mean(lab.nominal.get("kinematic_viscosity", 0.0)) / (u.max() / 22)  # y+ of 30, with u* near U/22
+    buffer = 30 * _viscosity(lab.nominal) / (u.max() / 22)  # y+ of 30, with u* near U/22
     for rows in (inside & (y >= buffer) & (y <= 0.3 * outer), inside & (y >= buffer), inside):
         if rows.sum() >= 3 and varies(y[rows], 0.4):
             if log_law := lab.fit("log law", LOG_LAW, "from_wall", "velocity", rows=rows, check=True):

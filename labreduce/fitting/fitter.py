@@ -105,10 +105,13 @@ class Fitter:
             return {}
         try:
             fit = solve(name, objective, self.options.fix, self.options.bounds)
-        except InputError:
+        except (InputError, ValueError) as error:  # numpy's and scipy's way to say that the numbers overflowed
             if check:
                 return {}
-            raise
+            advice = (
+                f"the {law.name} cannot be fitted to these readings. Look for a cell that is far too large or small."
+            )
+            raise error if isinstance(error, InputError) else InputError(advice) from None
         self.records[name] = Record(fit, x, y, chosen, check or quiet, zero)
         return fit.named()
 
@@ -122,7 +125,7 @@ class Fitter:
                 chosen, objective = self._objective(law, x, y, None, self.options.residuals or residuals)
                 sample = objective.subset(thin(len(chosen), _RANKING_ROWS))
                 if len(chosen) > len(law.parameters) + 2:
-                    with suppress(InputError):
+                    with suppress(InputError, ValueError):
                         ranking.append(solve(name, sample, self.options.fix, self.options.bounds, roughly=True))
             ranking.sort(key=lambda fit: fit.aicc or 0.0)
         if wanted is None:
@@ -135,13 +138,16 @@ class Fitter:
         return wanted, found
 
     def summarise(
-        self, name: str, function: Summary, x: str, y: str, branch: str | None = None, rows: Mask | None = None
+        self, name: str, function: Summary, x: str, y: str, branch: str | None = None, from_zero: bool = False
     ) -> dict[str, float]:
-        """Numbers that `function(x, y, branch)` draws from a whole curve of readings, such as integrals."""
-        chosen = self._rows((x, y, branch or x), rows)
+        """Numbers that `function(x, y, branch)` draws from a whole curve of readings, such as integrals.
+
+        `from_zero` says that it extrapolates from the lowest x to zero, which adds to the uncertainty.
+        """
+        chosen = self._rows((x, y, branch or x), None)
         xs, ys = (column(self.values[key], self.size, chosen) for key in (x, y))
         branches = column(self.values[branch] if branch else np.float64(0), self.size, chosen)
-        term = summarise(name, function, xs, ys, branches, self._deviations((x,), y, chosen))
+        term = summarise(name, function, xs, ys, branches, self._deviations((x,), y, chosen), from_zero)
         self.records[name] = Record(term, (x,), y, chosen)
         return term.named()
 

@@ -15,7 +15,7 @@ from labreduce.fitting.estimate import Estimate, coverage_factor
 from labreduce.fitting.fitter import Fitter, Linearised, Record
 from labreduce.fitting.propagate import Solution
 from labreduce.fitting.solve import Fit
-from labreduce.fitting.traverse import SPACING, Summary, Traverse
+from labreduce.fitting.traverse import GAP, SPACING, Summary, Traverse
 
 SEED = 101
 
@@ -44,7 +44,7 @@ class _Drawn(Linearised):
         if not (np.isfinite(x).all() and np.isfinite(y).all()):
             return np.full(len(term.values), np.nan)
         y = y + term.roughness * self.rng.standard_normal(len(y))
-        spacing = np.sqrt(np.diag(term.parts[SPACING])) if term.parts and SPACING in term.parts else 0.0
+        spacing = np.sqrt(sum(np.diag(part) for label, part in (term.parts or {}).items() if label in (SPACING, GAP)))
         return np.array(list(function(x, y, term.branch).values())) + spacing * self.rng.standard_normal()
 
 

@@ -14,6 +14,7 @@ from labreduce.fitting.sources import STEP, Term
 Summary = Callable[[Array, Array, Array], Mapping[str, float]]
 ROUGHNESS = "scatter about a smooth curve"
 SPACING = "spacing of the readings"
+GAP = "the gap before the first reading"
 _PROBES = 150
 
 
@@ -26,7 +27,7 @@ class Traverse(Term):
 
 
 def summarise(
-    name: str, function: Summary, x: Array, y: Array, branch: Array, deviations: Sequence[Deviation]
+    name: str, function: Summary, x: Array, y: Array, branch: Array, deviations: Sequence[Deviation], from_zero: bool
 ) -> Traverse:
     """Stated uncertainties are carried row by row. Without them, the scatter about a local cubic stands in."""
     found = function(x, y, branch)
@@ -52,10 +53,14 @@ def summarise(
         term.roughness, term.dof = float(np.sqrt(np.mean(misses**2))), max(len(misses) / 2, 1)
         if term.roughness > 1e-11 * np.max(np.abs(y)):
             parts[ROUGHNESS] = covariance(0.0, term.roughness)
-    coarse = _alternate_rows(x, branch)
-    if min(np.unique(branch[coarse], return_counts=True)[1]) >= 3:  # Richardson: a third of the change on halving
-        change = (np.array(list(function(x[coarse], y[coarse], branch[coarse]).values())) - values) / 3
-        parts[SPACING] = np.outer(change, change)
+    # Richardson: a third of the change on halving the readings. And half the change on widening the gap to zero.
+    fewer = {SPACING: (_alternate_rows(x, branch), 3)}
+    if from_zero:
+        fewer[GAP] = (x > 1.05 * x[x > 1e-3 * x.max()].min(), 2)
+    for label, (rows, divisor) in fewer.items():
+        if rows.sum() >= 3:
+            change = (np.array(list(function(x[rows], y[rows], branch[rows]).values())) - values) / divisor
+            parts[label] = np.outer(change, change)
     term.parts = {label: np.nan_to_num(part) for label, part in parts.items()}
     return term
 

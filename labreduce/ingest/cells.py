@@ -12,6 +12,7 @@ from labreduce.ingest.grid import NUMBER
 from labreduce.ingest.table import Table
 
 _BATCH = 8192
+_LARGEST = 1e30  # instruments write 9.9e37 for an overload
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def column_numbers(table: Table, column: int) -> Numbers:
             values[row] = number.value("." if typed[row] else mark or ".")
             if number.rest:
                 units.setdefault(number.rest, []).append(row)
+    values[np.abs(values) > _LARGEST] = np.nan
     return Numbers(values, {unit: np.array(rows) for unit, rows in units.items()})
 
 

@@ -1,5 +1,6 @@
 """From the `data` key of a config to tables."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -115,7 +116,7 @@ def choose_table(tables: list[Table], source: Source) -> Table:
 
 
 def _holds_words(name: str, wanted: str) -> bool:
-    words, sought = (" ".join(filter(None, map(name_key, text.split()))) for text in (name, wanted))
+    words, sought = (" ".join(filter(None, map(name_key, re.split(r"[\s,_-]+", text)))) for text in (name, wanted))
     return f" {sought} " in f" {words} "
 
 

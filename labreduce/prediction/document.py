@@ -132,7 +132,7 @@ def _chart(system: System, state: State, lines: GradeLines) -> tuple[Chart, str]
         series.append(Series("points", numbers(end[0]), numbers(level), name, place + 1))
     caption = "The grade lines. The gap between them is the velocity head."
     if not system.reservoirs and "upstream" not in state.values:
-        caption += " The outlet is drawn at atmospheric pressure."
+        caption += " The end with the lower pressure is drawn at atmospheric pressure."
     if any(isinstance(element, Parallel) for line in system.lines for element in line):
         caption += " Parallel branches are drawn to the length of the longest."
     label = "Distance from the junction (m)" if system.reservoirs else "Distance along the line (m)"

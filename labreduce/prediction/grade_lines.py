@@ -64,7 +64,10 @@ def grade_lines(system: System, state: State) -> GradeLines:
         return lines
     lines.pipe_placed = "upstream" not in v or "inlet_elevation" in v
     lines.follow(state, 0, 0.0, v.get("upstream", 0.0), v.get("inlet_elevation", 0.0))
-    if "upstream" not in v:  # only differences are known, so the outlet is put at atmospheric pressure
-        lift = lines.rows[-2][3] - lines.rows[-2][2]
+    if "upstream" not in v:  # only differences are known, so the end with the lower pressure is put at atmospheric
+        lift = max(row[3] - row[2] for row in (lines.rows[0], lines.rows[-2]))
         lines.rows = [(x, energy + lift, head + lift, height) for x, energy, head, height in lines.rows]
+    if not system.pipes:  # a machine alone: give its step something to stand between
+        before, after = lines.rows[:2]
+        lines.rows = [(-1.0, *before[1:]), before, after, (1.0, *after[1:])]
     return lines

@@ -28,7 +28,8 @@ def _inline(runs: Inline) -> str:
 
 
 def _element(tag: str, runs: Inline) -> str:
-    return f'<{tag} dir="auto">{_inline(runs)}</{tag}>'
+    whole = ' class="whole"' if tag == "td" and len(plain_text(runs)) < 22 else ""
+    return f'<{tag} dir="auto"{whole}>{_inline(runs)}</{tag}>'
 
 
 def _data(content: bytes, kind: str) -> str:

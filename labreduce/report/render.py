@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 
 from labreduce.report.markdown import to_markdown
 from labreduce.report.model import Document
@@ -16,7 +17,7 @@ def render(
         from labreduce.report.draw import draw_chart
 
         images = {chart.name: draw_chart(chart) for chart in document.charts}
-    document = replace(document, blocks=[b for b in document.blocks if b.kind != "figure" or b.name in images])
+    document = document if len(images) == len(document.charts) else _without_figures(document)
     files = {f"{folder}/{name}.png": image for name, image in images.items()}
     files[f"{stem}.md"] = to_markdown(document, folder).encode()
     if "html" in formats:
@@ -28,3 +29,10 @@ def render(
 
         files[f"{stem}.pdf"] = to_pdf(document, images)
     return files
+
+
+def _without_figures(document: Document) -> Document:
+    """A heading with only figures under it goes too."""
+    blocks = [block for block in document.blocks if block.kind != "figure"]
+    bare = {id(a) for a, b in pairwise(blocks) if a.kind == b.kind == "heading" and a.level == b.level}
+    return replace(document, blocks=[block for block in blocks if id(block) not in bare])

@@ -24,7 +24,7 @@ def redraw(folder: Path, formats: str | None) -> tuple[str, ...]:
     wanted = check_formats([*(formats or "").split(","), *present])
     try:
         files = render(document, wanted)
-    except (ValueError, IndexError, OverflowError):
+    except (ValueError, LookupError, OverflowError):
         raise InputError("this file is damaged. Run the config again.", str(stored)) from None
     write_folder(folder, files, stamp=(read_manifest(folder) or {}).get("stamp"), keep=True)
     return wanted

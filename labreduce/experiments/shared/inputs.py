@@ -12,8 +12,8 @@ from labreduce.physics.friction import circle_area
 from labreduce.physics.meters import ideal_meter_flow
 
 RADIUS_SLIPS = (
-    Slip(2, "a radius was given for a diameter"),
-    Slip(0.5, "a diameter was doubled, as if it were a radius"),
+    Slip(2, "a radius was given for {}, which is a diameter"),
+    Slip(0.5, "{} was doubled, as if it were a radius"),
 )
 
 

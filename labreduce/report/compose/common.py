@@ -12,7 +12,7 @@ from labreduce.findings import Finding
 from labreduce.fitting.estimate import Estimate
 from labreduce.fitting.propagate import Solution
 from labreduce.fitting.solve import EXCESS, SCATTER
-from labreduce.fitting.traverse import ROUGHNESS
+from labreduce.fitting.traverse import GAP, ROUGHNESS, SPACING
 from labreduce.report.compose.charts import budget_chart
 from labreduce.report.model import (
     Block,
@@ -110,7 +110,7 @@ def _verdict(one: Shown, of_rows: bool) -> str:
     elif top.label in (SCATTER, EXCESS, ROUGHNESS):
         cure = "more readings, or steadier ones, will help"
     else:
-        cure = "more readings will help" if "spacing" in top.label else "more readings, or finer ones, will help"
+        cure = "more readings will help" if top.label in (SPACING, GAP) else "more readings, or finer ones, will help"
     verb = "account" if top.label.startswith("the readings") else "accounts"
     return f"{one.title}: {top.label} {verb} for {percent(_shares(one.estimate)[top.label])} of the variance; {cure}."
 
