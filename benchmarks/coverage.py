@@ -1,4 +1,4 @@
-"""How often the 95 % intervals hold the truth, how often a sound session draws a warning, and how often a slip is named.
+"""How often the 95 % intervals hold the truth, a sound session draws a warning, and a planted slip is named.
 
 Run: python -m benchmarks.coverage [--sessions 1000] [--no-shared]
 """
@@ -56,7 +56,8 @@ def main() -> None:
     args = parser.parse_args()
     cases = list(product(RIGS, (6, 20), (True, False)))
     print(
-        "| rig | rows | reading uncertainties | intervals that hold the truth | false warnings | decimal slip named | swap named |"
+        "| rig | rows | reading uncertainties | intervals that hold the truth | false warnings | decimal slip "
+        "named | swap named |"
     )
     print("|---|---|---|---|---|---|---|")
     codes: Counter[str] = Counter()

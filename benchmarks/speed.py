@@ -88,7 +88,8 @@ def batch(scratch: Path, args: argparse.Namespace) -> None:
         again = statistics.median(wall(*command) for _ in range(3))
         ratio = baseline * count / 200 / seconds
         print(
-            f"{count} {' '.join(flags)}: {seconds:.1f} s, {ratio:.1f} times faster, {memory:.0f} MB; unchanged {again:.2f} s",
+            f"{count} {' '.join(flags)}: {seconds:.1f} s, {ratio:.1f} times faster, {memory:.0f} MB; "
+            f"unchanged {again:.2f} s",
             flush=True,
         )
 

@@ -105,9 +105,16 @@ def test_names_never_clash_or_lead_outside(batch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line", ["data: ../secret/sheet.csv", "data: link.csv", "data: ../secret/*.csv", "data: '*/../../secret/*.csv'",
-             "extends: ../secret/config.yaml", "data: own/sheet.csv\nreport: {aim: ../secret/sheet.csv}"],
-)  # fmt: skip
+    "line",
+    [
+        "data: ../secret/sheet.csv",
+        "data: link.csv",
+        "data: ../secret/*.csv",
+        "data: '*/../../secret/*.csv'",
+        "extends: ../secret/config.yaml",
+        "data: own/sheet.csv\nreport: {aim: ../secret/sheet.csv}",
+    ],
+)
 def test_confine(batch, tmp_path, line):
     write_weir(tmp_path / "secret")
     write_weir(tmp_path / "in/own")

@@ -60,7 +60,8 @@ def test_refusals_name_the_place_and_the_cure(text, words, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_config_typed_on_windows(encoding, tmp_path):
     write_weir(tmp_path / "new")
-    text = 'experiment: Weir\r\ndata: "new\\sheet.csv"\r\ntitle: “Höhe”\r\nrig:\r\n\tshape: V-notch\r\n\tangle: 90°\r\n\tvolume: 1e-2 m3\r\n'
+    text = 'experiment: Weir\r\ndata: "new\\sheet.csv"\r\ntitle: “Höhe”\r\n'
+    text += "rig:\r\n\tshape: V-notch\r\n\tangle: 90°\r\n\tvolume: 1e-2 m3\r\n"
     (tmp_path / "c.yaml").write_bytes((text + "columns: {head: {zero: 0,0 ± 0,2mm}}\r\n").encode(encoding))
     results, expected = labreduce.run(tmp_path / "c.yaml"), weir(columns={"head": {"zero": "0 ± 0.2 mm"}})
     assert (results["Cd"], results.data["title"]) == (expected["Cd"], "Höhe")
@@ -92,9 +93,14 @@ def test_a_pressure_serves_for_a_head_and_stated_properties_win():
 
 @pytest.mark.parametrize(
     ("where", "lines"),
-    [({"head": [">= 3.8 cm", "< 50 mm"]}, [4, 5, 6]), ({"Bench": "b"}, [6, 7, 8, 9]), ({3: "!= b"}, [2, 3, 4, 5]),
-     ({"flow": "> 0.9 L/s"}, [8, 9]), ({"head (mm)": [30, 60]}, [2, 9])],
-)  # fmt: skip
+    [
+        ({"head": [">= 3.8 cm", "< 50 mm"]}, [4, 5, 6]),
+        ({"Bench": "b"}, [6, 7, 8, 9]),
+        ({3: "!= b"}, [2, 3, 4, 5]),
+        ({"flow": "> 0.9 L/s"}, [8, 9]),
+        ({"head (mm)": [30, 60]}, [2, 9]),
+    ],
+)
 def test_where(where, lines):
     table = weir(weir_columns() | {"bench": list("AAAABBBB")}, where=where).table
     assert list(table["line"][table["used"] == "yes"]) == lines

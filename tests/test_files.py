@@ -201,16 +201,31 @@ def cells(text):
 
 TRIOS = "Stress;Stress (step);Shear rate;Step time\nPa;Pa;1/s;min\n" + curve("{stress};9;{rate};{n}")
 INSTRUMENTS = {
-    "RheoCompass": rheocompass(("Test", "Result", "Interval and data points", "Interval data"), "Point No.\tShear Rate\tViscosity", False),
-    "RheoCompass, German": rheocompass(("Versuch", "Ergebnis", "Abschnitt und Datenpunkte", "Abschnittsdaten"), "Punkt Nr.\tScherrate\tViskosität", True),
-    "RheoCompass, French": rheocompass(("Essai", "Résultat", "Intervalle et points", "Données"), "Point No.\tGradient de Cisaillement\tViscosité", True),
-    "RheoPlus": ("Data Series Information\nName:\t\t\tGel\nInterval:\t\t\t1\n\nMeas. Pts.\tShear Rate\tShear Stress\n\t[1/s]\t[Pa]\n" + curve("{n}\t{rate}\t{stress}")).encode("cp1252"),
+    "RheoCompass": rheocompass(
+        ("Test", "Result", "Interval and data points", "Interval data"), "Point No.\tShear Rate\tViscosity", False
+    ),
+    "RheoCompass, German": rheocompass(
+        ("Versuch", "Ergebnis", "Abschnitt und Datenpunkte", "Abschnittsdaten"),
+        "Punkt Nr.\tScherrate\tViskosität",
+        True,
+    ),
+    "RheoCompass, French": rheocompass(
+        ("Essai", "Résultat", "Intervalle et points", "Données"), "Point No.\tGradient de Cisaillement\tViscosité", True
+    ),
+    "RheoPlus": (
+        "Data Series Information\nName:\t\t\tGel\nInterval:\t\t\t1\n\nMeas. "
+        "Pts.\tShear Rate\tShear Stress\n\t[1/s]\t[Pa]\n" + curve("{n}\t{rate}\t{stress}")
+    ).encode("cp1252"),
     "TRIOS text": ("Filename;gel\nGap;1000 µm\n[step]\nFlow sweep - 1\n" + TRIOS).replace(";", "\t"),
     "TRIOS CSV": ("Filename;gel\n[Step]\nStep name;Flow sweep - 1\nNumber of points;4\n" + TRIOS).replace(";", ","),
-    "TRIOS workbook": workbook({"Details": [["Filename", "gel"], ["Gap", "1000 µm"]], "Flow sweep - 1": cells("Flow sweep - 1\n" + TRIOS)}),
-    "RheoWin ASCII": ("gel.rwd\n\n;GP in 1/s;Tau in Pa;T in °C;\n" + curve("1|{n};{rate};{stress}; ;", True)).encode("cp1252"),
+    "TRIOS workbook": workbook(
+        {"Details": [["Filename", "gel"], ["Gap", "1000 µm"]], "Flow sweep - 1": cells("Flow sweep - 1\n" + TRIOS)}
+    ),
+    "RheoWin ASCII": ("gel.rwd\n\n;GP in 1/s;Tau in Pa;T in °C;\n" + curve("1|{n};{rate};{stress}; ;", True)).encode(
+        "cp1252"
+    ),
     "RheoWin workbook": workbook({"gel": cells(";ɣ in -;ɣ̇ in 1/s;τ in Pa\n" + curve("1|{n};7;{rate};{stress}"))}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", INSTRUMENTS)
@@ -221,7 +236,10 @@ def test_instruments_need_no_columns(name, reduce):
 
 @pytest.mark.parametrize("series", ["", "Data Series 1\n"])
 def test_vdas(series, reduce):
-    text = "Time;AFA3 Balance;;Operating Conditions;\nTime;Lift;Drag;Ambient Air Density;Calculated Wind Speed\n(s);(N);(N);(kg.m-3);(m.s-1)\n"
+    text = (
+        "Time;AFA3 Balance;;Operating Conditions;\nTime;Lift;Drag;Ambient Air Density;Calculated Wind "
+        "Speed\n(s);(N);(N);(kg.m-3);(m.s-1)\n"
+    )
     content = workbook({"Data": cells(text + series + "0;0.1;0.3;1.2;10\n0.5;0.1;1.2;1.2;20\n")})
     assert reduce(content, experiment="drag", rig={"body": "other", "area": "0.01 m2"})["Cd"].value == near(0.5)
 

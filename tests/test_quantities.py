@@ -14,14 +14,46 @@ from labreduce.rounding import plus_minus
 from tests.helpers import near, refused
 
 SPELLINGS = {
-    "m3/h": "m**3/hour", "LPM": "liter/minute", "cc": "cm**3", "m3s-1": "m**3/s", "m³·s⁻¹": "m**3/s", "mPas": "mPa*s",
-    "mPa": "millipascal", "MPa": "megapascal", "µNm": "uN*m", "in. H2O": "inch_H2O", "mm of water": "mm_H2O",
-    "mmHg": "mmHg", "sec": "s", "Seconds": "s", "ML": "milliliter", "KPA": "kPa", "ms-1": "m/s", "ms": "millisecond",
-    "kg/m s": "kg/m/s", "kgm-3": "kg/m**3", "gpm": "gallon/minute", "US gal/min": "gallon/minute", "cP": "centipoise",
-    "cSt": "centistokes", "gf/cm^2": "force_gram/cm**2", "psi": "psi", "hp": "horsepower", "N-m": "N*m", "oz": "ounce",
-    "lbf/100ft2": "lbf/hectofoot/foot", "10^-3 m3/s": "liter/s", "yard": "yard", "cfm": "foot**3/minute", "1/S": "1/s",
-    "dyn/cm2": "dyne/cm**2", "inHg": "inch_Hg", "ft/s": "foot/s", "mph": "mph", "slug/ft3": "slug/foot**3",
-}  # fmt: skip
+    "m3/h": "m**3/hour",
+    "LPM": "liter/minute",
+    "cc": "cm**3",
+    "m3s-1": "m**3/s",
+    "m³·s⁻¹": "m**3/s",
+    "mPas": "mPa*s",
+    "mPa": "millipascal",
+    "MPa": "megapascal",
+    "µNm": "uN*m",
+    "in. H2O": "inch_H2O",
+    "mm of water": "mm_H2O",
+    "mmHg": "mmHg",
+    "sec": "s",
+    "Seconds": "s",
+    "ML": "milliliter",
+    "KPA": "kPa",
+    "ms-1": "m/s",
+    "ms": "millisecond",
+    "kg/m s": "kg/m/s",
+    "kgm-3": "kg/m**3",
+    "gpm": "gallon/minute",
+    "US gal/min": "gallon/minute",
+    "cP": "centipoise",
+    "cSt": "centistokes",
+    "gf/cm^2": "force_gram/cm**2",
+    "psi": "psi",
+    "hp": "horsepower",
+    "N-m": "N*m",
+    "oz": "ounce",
+    "lbf/100ft2": "lbf/hectofoot/foot",
+    "10^-3 m3/s": "liter/s",
+    "yard": "yard",
+    "cfm": "foot**3/minute",
+    "1/S": "1/s",
+    "dyn/cm2": "dyne/cm**2",
+    "inHg": "inch_Hg",
+    "ft/s": "foot/s",
+    "mph": "mph",
+    "slug/ft3": "slug/foot**3",
+}
 
 
 def test_lab_spellings_against_pint():
@@ -65,9 +97,17 @@ def test_consistency(text):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("9**9**9 mm", "not a quantity"), ("1 mm^9^9^9", "not a unit"), ("1,000 mm", "1000 or 1"), ("25", "no unit"),
-     ("3 kg", "is a length"), ("2 mpa", "Capitals"), ("1e999 mm", "not a quantity"), ("1 ± -1 mm", "negative")],
-)  # fmt: skip
+    [
+        ("9**9**9 mm", "not a quantity"),
+        ("1 mm^9^9^9", "not a unit"),
+        ("1,000 mm", "1000 or 1"),
+        ("25", "no unit"),
+        ("3 kg", "is a length"),
+        ("2 mpa", "Capitals"),
+        ("1e999 mm", "not a quantity"),
+        ("1 ± -1 mm", "negative"),
+    ],
+)
 def test_refusals(text, words):
     with refused(words):
         quantity_of(text, kinds.LENGTH, "width")
@@ -75,20 +115,46 @@ def test_refusals(text, words):
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("٤٠٫٨", 40.8), ("۱۲", 12), ("−3,5", -3.5), ("1.2×10^-3", 1.2e-3), ("1,2 x 10⁻³", 1.2e-3), ("1:23.4", 83.4),
-     ("1:02:03", 3723), ("1 234,5", 1234.5), ("1'234.5", 1234.5), ("1.234,5", 1234.5), ("1,234.5", 1234.5), (".5", 0.5)],
-)  # fmt: skip
+    [
+        ("٤٠٫٨", 40.8),
+        ("۱۲", 12),
+        ("−3,5", -3.5),
+        ("1.2×10^-3", 1.2e-3),
+        ("1,2 x 10⁻³", 1.2e-3),
+        ("1:23.4", 83.4),
+        ("1:02:03", 3723),
+        ("1 234,5", 1234.5),
+        ("1'234.5", 1234.5),
+        ("1.234,5", 1234.5),
+        ("1,234.5", 1234.5),
+        (".5", 0.5),
+    ],
+)
 def test_numbers(text, value):
     assert (read_number(text).value(), read_number(text).ambiguous) == (near(value), False)
 
 
 @pytest.mark.parametrize(
     ("header", "name", "unit"),
-    [("x (mm)", "x", "mm"), ("x [in]", "x", "in"), ("x_cm", "x", "cm"), ("x/mm", "x", "mm"), ("x in Pa", "x", "Pa"),
-     ("Q / L/min", "Q", "L/min"), ("flow_l_min", "flow", "l/min"), ("dp in H2O", "dp", "in H2O"), ("Tap A", "Tap A", None),
-     ("viscosity_mPa_s", "viscosity", "mPa_s"), ("time, s", "time", "s"), ("rate 1/s", "rate", "1/s"),
-     ("Temp_C", "Temp", "C"), ("Time (s) 2", "Time 2", "s"), ("head loss", "head loss", None), ("Re", "Re", None)],
-)  # fmt: skip
+    [
+        ("x (mm)", "x", "mm"),
+        ("x [in]", "x", "in"),
+        ("x_cm", "x", "cm"),
+        ("x/mm", "x", "mm"),
+        ("x in Pa", "x", "Pa"),
+        ("Q / L/min", "Q", "L/min"),
+        ("flow_l_min", "flow", "l/min"),
+        ("dp in H2O", "dp", "in H2O"),
+        ("Tap A", "Tap A", None),
+        ("viscosity_mPa_s", "viscosity", "mPa_s"),
+        ("time, s", "time", "s"),
+        ("rate 1/s", "rate", "1/s"),
+        ("Temp_C", "Temp", "C"),
+        ("Time (s) 2", "Time 2", "s"),
+        ("head loss", "head loss", None),
+        ("Re", "Re", None),
+    ],
+)
 def test_units_in_headers(header, name, unit):
     assert split_unit(header) == (name, unit)
 
@@ -103,8 +169,14 @@ def test_any_text_is_a_finite_quantity_or_a_refusal(text):
 
 @pytest.mark.parametrize(
     ("value", "u", "text"),
-    [(0.60647, 0.00584, "0.6065 ± 0.0058"), (12345, 234, "12340 ± 230"), (1.5, 0.0996, "1.50 ± 0.10"),
-     (1.234e-7, 5.6e-9, "(1.234 ± 0.056)×10⁻⁷"), (-0.0001, 0.5, "0.00 ± 0.50"), (2.5, None, "2.500")],
-)  # fmt: skip
+    [
+        (0.60647, 0.00584, "0.6065 ± 0.0058"),
+        (12345, 234, "12340 ± 230"),
+        (1.5, 0.0996, "1.50 ± 0.10"),
+        (1.234e-7, 5.6e-9, "(1.234 ± 0.056)×10⁻⁷"),
+        (-0.0001, 0.5, "0.00 ± 0.50"),
+        (2.5, None, "2.500"),
+    ],
+)
 def test_rounding_to_the_uncertainty(value, u, text):
     assert plus_minus(value, u) == text

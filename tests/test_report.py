@@ -61,7 +61,7 @@ def test_users_text_stays_text_in_every_format():
 
 
 def test_arabic_is_joined_in_figures():
-    """Joined letters take less room than the same letters kept apart, and a renderer that cannot shape shows both alike."""
+    """Joined letters take less room than the same kept apart. A renderer that cannot shape shows both alike."""
 
     def inked_width(label):
         pixels = np.array(
@@ -75,8 +75,16 @@ def test_arabic_is_joined_in_figures():
 def test_the_sections_come_in_order_with_the_worked_row():
     report = weir().files(figures=False)["report.md"].decode()
     assert re.findall(r"^## (\w+)", report, re.M) == [
-        "Results", "Findings", "Apparatus", "Equations", "One", "Readings", "Uncertainty", "Rows", "Inputs",
-    ]  # fmt: skip
+        "Results",
+        "Findings",
+        "Apparatus",
+        "Equations",
+        "One",
+        "Readings",
+        "Uncertainty",
+        "Rows",
+        "Inputs",
+    ]
     assert r"(0.046\text{ m})^{5/2} = 0.0010719\text{ m}^{3}/\text{s}" in report  # 2.36197 × 0.046^2.5
 
 

@@ -87,8 +87,12 @@ def test_bagley_and_mooney_together(quick_figures):
 
 def test_bagley_needs_two_lengths():
     with refused("bagley", "two lengths"):
-        run("tube_rheometer", {"dp (Pa)": [1, 2, 3, 4], "Q (L/s)": [1, 2, 3, 4]}, rig={"diameter": "1 m", "length": "9 m"},
-            fit={"corrections": "bagley"})  # fmt: skip
+        run(
+            "tube_rheometer",
+            {"dp (Pa)": [1, 2, 3, 4], "Q (L/s)": [1, 2, 3, 4]},
+            rig={"diameter": "1 m", "length": "9 m"},
+            fit={"corrections": "bagley"},
+        )
 
 
 def test_arrhenius():

@@ -70,8 +70,10 @@ def bernoulli() -> Sheet:
     bores = np.array([25, 18, 13.5, 10, 13, 17, 21, 25]) / 1e3
     to_throat = (1 - 0.4**4) * (1 / 0.975**2 - 1)
     lost = [0, 0.005, 0.02, to_throat, 0.11, 0.16, 0.19, 0.2]  # of the throat's velocity head
-    heads = [0.35 + flow**2 / (2 * G) * (area(0.025) ** -2 - area(d) ** -2 - k * area(0.01) ** -2)
-             for d, k in zip(bores, lost, strict=True)]  # fmt: skip
+    heads = [
+        0.35 + flow**2 / (2 * G) * (area(0.025) ** -2 - area(d) ** -2 - k * area(0.01) ** -2)
+        for d, k in zip(bores, lost, strict=True)
+    ]
     return {"Time (s)": (0.005 / flow, 0.2, 1)} | {f"h{n} (mm)": (1e3 * h, 1, 0) for n, h in enumerate(heads, 1)}
 
 

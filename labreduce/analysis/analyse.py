@@ -17,9 +17,9 @@ from labreduce.errors import InputError, suggestion
 from labreduce.experiments.declare import Method
 from labreduce.experiments.view import View
 from labreduce.findings import warning
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import Options
 from labreduce.fitting.propagate import Problem, propagate
-from labreduce.fitting.solve import Fit
 from labreduce.fitting.sources import Source
 
 

@@ -36,7 +36,8 @@ def check_claims(parts: list[Part], display: Display) -> Iterator[Finding]:
         part.claims.append(Claim(name, text, quantity.value, agrees))
         if not agrees:
             message = (
-                f"The claimed {name} is {quoted(text)}, and the readings give {display.result(name, part.results[name])}"
+                f"The claimed {name} is {quoted(text)}, and the readings give "
+                f"{display.result(name, part.results[name])}"
                 f". Neither rounding nor another sound way of fitting accounts for that. "
                 f"{_explain(part, display, name, quantity.value, rounding)} Follow the worked row to find the step."
             )
@@ -50,7 +51,7 @@ def _agrees(part: Part, name: str, claimed: float, rounding: float) -> bool:
     slack = rounding + _OTHER_CONSTANTS * abs(estimate.value) + (0.0 if part.outliers else scatter)
     values = [estimate.value]
     for space in ("absolute", "relative", "log") if abs(claimed - estimate.value) > slack else ():
-        changed = replace(problem, shared=(), readings=(), options=replace(problem.options, residuals=space))  # type: ignore[arg-type]
+        changed = replace(problem, shared=(), readings=(), options=replace(problem.options, residuals=space))
         view = rerun(part, changed, part.outliers)
         values += [view.results[name].value] if view and name in view.results else []
     others = values[1:] if part.outliers and values[1:] else values
@@ -76,7 +77,10 @@ def _explain(part: Part, display: Display, name: str, claimed: float, rounding: 
     for record in part.view.solution.fitter.records.values():
         intercept = record.term.named().get("prefactor", math.inf)
         if near(intercept, 0.1) and abs(claimed - intercept) < 0.4 * abs(claimed - value):
-            return "It is close to what the intercept of the free log-log line gives, which holds only with that line's own exponent."
+            return (
+                "It is close to what the intercept of the free log-log line gives, "
+                "which holds only with that line's own exponent."
+            )
     ratio = claimed / value if value else math.inf
     if 0 < ratio < math.inf and (power := round(math.log10(ratio))) and near(value * 10.0**power):
         return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from labreduce.errors import listing
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting import diagnostics
 from labreduce.fitting.diagnostics import Residuals
+from labreduce.fitting.fit import SEARCH_ROWS, Fit
 from labreduce.fitting.fitter import Record
-from labreduce.fitting.solve import SEARCH_ROWS, Fit
+from labreduce.fitting.solve import refit
 from labreduce.rounding import percent, significant, with_unit
 
 _MOST_NAMED = 5
@@ -59,7 +61,8 @@ def examine_residuals(part: Part, display: Display) -> Iterator[Finding]:
             r_squared = f", though R² is {fit.r_squared:.4f}" if (fit.r_squared or 0) > 0.9 else ""
             yield (warning if trend.size > 0.015 else note)(
                 "residual_trend",
-                f"The readings bend away from the fitted curve ({fit.objective.law.name}) by about {percent(trend.size)}, in a "
+                f"The readings bend away from the fitted curve ({fit.objective.law.name}) by about "
+                f"{percent(trend.size)}, in a "
                 f"smooth pattern that scatter would not make{r_squared}. The law does not quite hold over this range, "
                 "or something drifted during the run, so the result is an average over the range. Look at the "
                 "residual plot, and narrow the range with `where` or choose another model.",
@@ -84,9 +87,10 @@ def _outliers(part: Part, display: Display, record: Record, rows: list[int]) -> 
     clean = without.solution.fitter.records.get(record.term.name) if without else None
     for row, line in zip(rows, lines, strict=True):
         cause = _typing_slip(part, display, record, clean, row) if clean else ""
+        cause = cause or "Usually a reading was mistyped, or the flow had not settled."
         yield warning(
             "outlier",
-            f"This row lies far from the curve through the others. {cause or 'Usually a reading was mistyped, or the flow had not settled.'}"
+            f"This row lies far from the curve through the others. {cause}"
             f"{effect} It stays in the fit: correct it, or leave it out with `exclude: {{{line}: your reason}}`.",
             [line],
         )
@@ -101,7 +105,7 @@ def _retypings(given: Given, row: int) -> Iterator[tuple[float, str]]:
     written = given.cells(row).replace(",", ".")
     text = written if written.replace(".", "", 1).isdecimal() and float(written) == number else f"{number:.10g}"
     digits = [place for place, character in enumerate(text.partition("e")[0]) if character.isdigit()]
-    for a, b in zip(digits, digits[1:], strict=False):
+    for a, b in pairwise(digits):
         yield float(text[:a] + text[b] + text[a + 1 : b] + text[a] + text[b + 1 :]), "two digits swapped"
 
 
@@ -157,18 +161,20 @@ def _zero_error(part: Part, display: Display, record: Record, fit: Fit, residual
         if pattern is None or (not attempt and not pattern.real):
             return
         offset -= float(pattern.coefficients[0])
-        refit = fit.again(record.objective(problem.derive(problem.inputs | {name: reading + offset}), problem.size))
-        fit = replace(fit, values=refit)
+        values = refit(fit, record.objective(problem.derive(problem.inputs | {name: reading + offset}), problem.size))
+        fit = replace(fit, values=values)
     mended = rerun(part, replace(problem, inputs=problem.inputs | {name: reading + offset}), part.outliers)
     if mended is None or not np.isfinite(offset) or abs(offset) > typical:
         return
     unit = display.unit(given.item, reading)
+    label = plain_label(sheet.experiment.input[str(record.zero)])
     amount = with_unit(significant(abs(offset) / unit.factor, 2), unit.text)
     results = listing(display.result(key, mended.results[key]) for key in fit.names if key in mended.results)
     yield warning(
         "zero_offset",
-        f"The readings do not lead back to the origin. They would if {plain_label(sheet.experiment.input[str(record.zero)])} read {amount} too "
-        f"{'low' if offset > 0 else 'high'} throughout, and then {results}. Usually the gauge was not zeroed. Check its "
+        f"The readings do not lead back to the origin. They would if {label} read {amount} too "
+        f"{'low' if offset > 0 else 'high'} throughout, and then {results}. Usually the gauge was not zeroed. "
+        "Check its "
         f"reading at rest, and give that as `columns.{record.zero}.zero`.",
     )
 

@@ -12,9 +12,9 @@ from labreduce.errors import counted, listing
 from labreduce.experiments.declare import Expectation
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.monte_carlo import disagrees, simulate
 from labreduce.fitting.propagate import Solution
-from labreduce.fitting.solve import Fit
 from labreduce.rounding import significant
 
 
@@ -87,12 +87,7 @@ def examine_fits(part: Part, display: Display) -> Iterator[Finding]:
             )
         if record.quiet:
             continue
-        vague = [
-            name
-            for name in fit.names
-            if (estimate := part.results.get(name)) and estimate.u and len(fit.free) > 2
-            and estimate.u > abs(estimate.value) and fit.lower[fit.names.index(name)] != 0
-        ]  # fmt: skip
+        vague = _vague(part, fit)
         if not fit.determined or vague:
             yield warning(
                 "not_determined",
@@ -117,6 +112,14 @@ def examine_fits(part: Part, display: Display) -> Iterator[Finding]:
             f"There are too few rows to show their scatter, so no uncertainty can be given for {listing(bare)}. Take "
             "more rows, or state each reading's `uncertainty` under `columns`.",
         )
+
+
+def _vague(part: Part, fit: Fit) -> list[str]:
+    """In a model of three or more parameters, those that cannot be zero and yet are smaller than their uncertainty."""
+    needed = [p.name for p in fit.objective.law.parameters if not p.may_vanish and p.name in part.results]
+    return [
+        name for name in needed if len(fit.free) > 2 and (part.results[name].u or 0) > abs(part.results[name].value)
+    ]
 
 
 def _unequal_scatter(part: Part, display: Display, fit: Fit) -> Iterator[Finding]:
@@ -160,7 +163,8 @@ def check_by_monte_carlo(solution: Solution, units: Mapping[str, Unit], draws: i
             unit = units[name]
             yield warning(
                 "monte_carlo_disagrees",
-                f"For {name} the Monte Carlo interval, {show_interval(estimate, unit, estimate.simulated[1:])}, differs "
+                f"For {name} the Monte Carlo interval, {show_interval(estimate, unit, estimate.simulated[1:])}, "
+                "differs "
                 f"from the linear one, {show_interval(estimate, unit)}. The uncertainties are too large for the result "
                 "to follow them in proportion. Quote the Monte Carlo interval.",
             )

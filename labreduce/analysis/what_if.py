@@ -13,8 +13,8 @@ from labreduce.config.units import parse_unit
 from labreduce.errors import InputError
 from labreduce.experiments.declare import Slip
 from labreduce.experiments.view import View
+from labreduce.fitting.fit import SEARCH_ROWS
 from labreduce.fitting.propagate import Problem, propagate
-from labreduce.fitting.solve import SEARCH_ROWS
 from labreduce.rounding import pretty_unit
 
 _LENGTHS = ("mm", "cm", "m", "in")

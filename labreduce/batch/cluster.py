@@ -49,7 +49,8 @@ def run_on_cluster(jobs: Sequence[Job], client: Any) -> Iterator[tuple[Job, Outc
     """The scheduler gives the jobs of a lost worker to another."""
     from distributed import as_completed
 
-    waiting, running, finished = iter(jobs), {}, as_completed()
+    waiting, finished = iter(jobs), as_completed()
+    running: dict[str, Job] = {}
 
     def top_up() -> None:
         try:

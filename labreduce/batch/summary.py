@@ -13,18 +13,7 @@ from labreduce.batch.state import SUMMARY_FIGURES
 from labreduce.errors import counted, listing
 from labreduce.findings import Finding
 from labreduce.report import model
-from labreduce.report.model import (
-    Block,
-    Chart,
-    Document,
-    Run,
-    Words,
-    bullets,
-    figure,
-    heading,
-    paragraph,
-    strong,
-)
+from labreduce.report.model import Block, Chart, Document, Run, Words, bullets, figure, heading, paragraph, strong
 from labreduce.report.render import render
 from labreduce.rounding import percent, plus_minus, significant, with_unit
 from labreduce.store.csv_text import records_csv

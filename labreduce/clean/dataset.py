@@ -126,14 +126,14 @@ def _split(sheet: Sheet, ledger: Ledger, findings: list[Finding]) -> tuple[dict[
 
 def _about_inputs(dataset: Dataset) -> Iterator[Finding]:
     sheet, used = dataset.sheet, dataset.variables
+    selects = (dataset.grouped_by, *sheet.config.settings.where)
     for name, given in sheet.given.items():
         if used.get(name) is given.item:
             yield from given.findings
         elif name in used and not given.problem and not given.constant:
             yield from _cross_check(dataset, name)
-        elif given.explicit and given.origin != "fluid" and given.item.kind is not kinds.TEXT:
-            if name not in (dataset.grouped_by, *sheet.config.settings.where):
-                yield note("input_unused", f"{name} is given, but nothing in this reduction uses it.")
+        elif given.explicit and given.origin != "fluid" and given.item.kind is not kinds.TEXT and name not in selects:
+            yield note("input_unused", f"{name} is given, but nothing in this reduction uses it.")
     yield from _conflicts(dataset)
     tabled = [name for name in ("density", "viscosity") if name in used and name in sheet.given]
     temperature = sheet.given.get("temperature")

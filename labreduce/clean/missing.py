@@ -32,7 +32,10 @@ def input_advice(item: Input, planner: Planner, inputs: Mapping[str, Input], cat
     for formula in planner.ways.get(item.name, []):
         names = [name.removesuffix("_head") for name in formula.arguments]
         if names[0] in inputs and names[0] != item.name and not names[0].endswith(f"_{item.name}"):
-            others.append(" with ".join(n for n in names if n not in FLUID_PROPERTIES[:1] and inputs[n].default is None)
-                          if set(names) <= set(inputs) else names[0])  # fmt: skip
+            others.append(
+                " with ".join(n for n in names if n not in FLUID_PROPERTIES[:1] and inputs[n].default is None)
+                if set(names) <= set(inputs)
+                else names[0]
+            )
     instead = f" In its place you may give {listing(dict.fromkeys(others), 'or')}." if others else ""
     return f"Add {first} or {second}.{instead} The sheet's columns are {catalogue}."

@@ -38,10 +38,19 @@ def _progress(total: int) -> Iterator[Callable[[str, bool], None]]:
 @click.option("--dry-run", is_flag=True, help="Say what would run and why, and write nothing.")
 @click.option("--no-figures", is_flag=True, help="Draw no figures, which is several times faster.")
 @format_option
-@click.option("--timeout", type=click.FloatRange(0, 1e6, min_open=True), default=300, metavar="SECONDS",
-              help="The time limit of one session. Default: 300.")  # fmt: skip
-@click.option("--confine", type=click.Path(path_type=Path, exists=True, file_okay=False), metavar="DIR",
-              help="Refuse any config that reads outside this folder.")  # fmt: skip
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    default=300,
+    metavar="SECONDS",
+    help="The time limit of one session. Default: 300.",
+)
+@click.option(
+    "--confine",
+    type=click.Path(path_type=Path, exists=True, file_okay=False),
+    metavar="DIR",
+    help="Refuse any config that reads outside this folder.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run the sessions on a dask.distributed cluster.")
 def batch(
     paths: tuple[Path, ...],

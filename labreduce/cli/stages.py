@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+import labreduce
 from labreduce.cli.console import say, say_findings, say_table
 
 if TYPE_CHECKING:
@@ -40,34 +41,26 @@ def _finish(results: "Results", folder: Path, formats: tuple[str, ...] | None, s
         sys.exit(1)
 
 
-@click.command()
-@_config
-@_out
-@format_option
-@_draws
-@_strict
-def run(config: Path, out: Path | None, formats: str, draws: int | None, strict: bool) -> None:
-    """Reduce one session and write its report."""
-    from labreduce import api
-    from labreduce.formats import check_formats
+def _reporting(name: str, summary: str) -> click.Command:
+    """A command that calls the Python interface's function of the same name, and writes its report."""
 
-    wanted = check_formats(formats)
-    _finish(api.run(config, monte_carlo=draws or 0), _folder(config, out), wanted, strict)
+    @click.command(name, help=summary)
+    @_config
+    @_out
+    @format_option
+    @_draws
+    @_strict
+    def command(config: Path, out: Path | None, formats: str, draws: int | None, strict: bool) -> None:
+        from labreduce.formats import check_formats
+
+        wanted = check_formats(formats)
+        _finish(getattr(labreduce, name)(config, monte_carlo=draws or 0), _folder(config, out), wanted, strict)
+
+    return command
 
 
-@click.command()
-@_config
-@_out
-@format_option
-@_draws
-@_strict
-def predict(config: Path, out: Path | None, formats: str, draws: int | None, strict: bool) -> None:
-    """Work a pipe system forward from known or fitted properties."""
-    from labreduce import api
-    from labreduce.formats import check_formats
-
-    wanted = check_formats(formats)
-    _finish(api.predict(config, monte_carlo=draws or 0), _folder(config, out), wanted, strict)
+run = _reporting("run", "Reduce one session and write its report.")
+predict = _reporting("predict", "Work a pipe system forward from known or fitted properties.")
 
 
 @click.command()
@@ -76,9 +69,7 @@ def predict(config: Path, out: Path | None, formats: str, draws: int | None, str
 @_draws
 def fit(config: Path, out: Path | None, draws: int | None) -> None:
     """Stop after the fit: the results, without a report."""
-    from labreduce import api
-
-    _finish(api.run(config, monte_carlo=draws or 0), _folder(config, out), None)
+    _finish(labreduce.run(config, monte_carlo=draws or 0), _folder(config, out), None)
 
 
 @click.command()
@@ -113,7 +104,7 @@ def clean(config: Path, out: Path | None) -> None:
 @click.option("--format", "formats", metavar="md,html,pdf", help="Default: those already there.")
 def report(folder: Path, formats: str | None) -> None:
     """Draw the figures and reports of a results folder again."""
-    from labreduce.store.redraw import redraw
+    from labreduce.report.redraw import redraw
 
     for name in redraw(folder, formats):
         say(f"Report: {folder / f'report.{name}'}")

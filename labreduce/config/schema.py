@@ -53,12 +53,12 @@ class Source(Section):
 class Uncertainty(Section):
     shorthand = "value"
     value: str | None = None
-    column: str | None = Field(None, alias="from")
+    column: str | None = Field(default=None, alias="from")
 
 
 class Column(Section):
     shorthand = "from"
-    origin: OneOrMore[str] = Field([], alias="from")
+    origin: OneOrMore[str] = Field(default=[], alias="from")
     minus: str | None = None
     unit: str | None = None
     scale: str | None = None

@@ -41,7 +41,7 @@ class Tree:
         """`config.yaml, line 3, rig.angle`: the start of a message about a key."""
         place = self.place(key)
         dotted = ".".join(str(part + 1 if isinstance(part, int) else part) for part in key)
-        return ", ".join(filter(None, (place.file, place.line and f"line {place.line}", dotted)))
+        return ", ".join(filter(None, (place.file, f"line {place.line}" if place.line else "", dotted)))
 
     def path(self, written: str, *key: str | int) -> Path:
         """A path, taken from the folder of the config that wrote it."""

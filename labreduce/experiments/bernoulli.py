@@ -17,6 +17,7 @@ from labreduce.experiments.declare import (
     Expectation,
     Experiment,
     Formula,
+    Function,
     Input,
     Output,
     Rule,
@@ -41,11 +42,11 @@ HEAD = Variable("head", "Head", "h", kinds.HEAD)
 _NO_THROAT = "the first tap must be wider than the throat, which is the narrowest. Check each diameter and position"
 
 
-def _station(station: str, what: str, function: object, *takes: str, when: str = "") -> Formula:
+def _station(station: str, what: str, function: Function, *takes: str, when: str = "") -> Formula:
     label, mark = STATIONS[station]
     symbol, kind = ("h", kinds.HEAD) if what == "head" else ("A", kinds.AREA)
     name = f"{station}_{what}"
-    return Formula(name, f"{label}, {what}", f"{symbol}_{mark}", kind, "", function, takes=takes, when=when)  # type: ignore[arg-type]
+    return Formula(name, f"{label}, {what}", f"{symbol}_{mark}", kind, "", function, takes=takes, when=when)
 
 
 def from_taps(taps: list[dict[str, float]]) -> tuple[tuple[Formula, ...], tuple[Rule, ...]]:
@@ -62,12 +63,21 @@ def from_taps(taps: list[dict[str, float]]) -> tuple[tuple[Formula, ...], tuple[
     for n in range(1, len(taps) + 1):
         formulas += [
             Formula(f"area_{n}", f"Area {n}", f"A_{{{n}}}", kinds.AREA, "", circle_area, takes=(f"diameter_{n}",)),
-            Formula(f"energy_{n}", f"Total head at tap {n}", f"H_{{{n}}}", kinds.HEAD,
-                    rf"<static_head_{n}> + \frac{{(<flow>/<area_{n}>)^2}}{{2 <gravity>}}", _total_head,
-                    takes=(f"static_head_{n}", "flow", f"area_{n}", "gravity"), quiet=True),
-            *(Formula(f"drawn_{name}_{n}", name, "", kinds.LENGTH, "", lambda value: value, takes=(f"{name}_{n}",))
-              for name in ("position", "elevation", "total_head")),
-        ]  # fmt: skip
+            Formula(
+                f"energy_{n}",
+                f"Total head at tap {n}",
+                f"H_{{{n}}}",
+                kinds.HEAD,
+                rf"<static_head_{n}> + \frac{{(<flow>/<area_{n}>)^2}}{{2 <gravity>}}",
+                _total_head,
+                takes=(f"static_head_{n}", "flow", f"area_{n}", "gravity"),
+                quiet=True,
+            ),
+            *(
+                Formula(f"drawn_{name}_{n}", name, "", kinds.LENGTH, "", lambda value: value, takes=(f"{name}_{n}",))
+                for name in ("position", "elevation", "total_head")
+            ),
+        ]
     for station, n in numbers.items():
         formulas.append(_station(station, "head", lambda head: head, f"static_head_{n}"))
         formulas.append(_station(station, "area", lambda area: area, f"area_{n}"))
@@ -107,8 +117,13 @@ def _from_rows() -> Iterator[Formula]:
     yield Formula("role", "", "", kinds.NUMBER, "", _roles, frozen=True)
     for place, station in enumerate(STATIONS):
         for what, source in (("head", "static_head"), ("area", "area")):
-            yield _station(station, what, lambda value, rows, place=place: np.broadcast_to(value, len(rows))[rows[:, place]],
-                           source, "stations")  # fmt: skip
+            yield _station(
+                station,
+                what,
+                lambda value, rows, place=place: np.broadcast_to(value, len(rows))[rows[:, place]],
+                source,
+                "stations",
+            )
 
 
 def _once_a_run(v: Values | View) -> Real:
@@ -127,7 +142,10 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
 
 
 def expect(view: View) -> Iterator[Expectation]:
-    advice = "Cd cannot exceed 1, as that would be a gain of energy. Check the throat's diameter and the flow, and bleed the air from the tubes."
+    advice = (
+        "Cd cannot exceed 1, as that would be a gain of energy. Check the throat's diameter and the flow, "
+        "and bleed the air from the tubes."
+    )
     yield Expectation("Cd", 0.98, "the usual value for a venturi", (0.85, 1.0), advice)
     advice = "Usually the tubes did not stand level with no flow: bleed the air from them."
     yield Expectation("exponent", 0.5, "theory", (0.45, 0.55), advice, "exponent_off_theory")
@@ -145,7 +163,8 @@ def check(view: View) -> Iterator[Finding]:
     if gained.any():
         yield (warning if view.results["loss_coefficient"].span[1] < 0 else note)(
             "negative_loss",
-            "The total head is higher at the last tap than at the first, and no duct adds energy. Usually air sits in a "
+            "The total head is higher at the last tap than at the first, and no duct adds energy. "
+            "Usually air sits in a "
             "tube, two tubes were swapped, or a diameter is wrong.",
             view.lines_where(gained),
         )
@@ -219,7 +238,8 @@ def plots(view: View) -> Iterator[Plot]:
         Curve("ideal hydraulic line", top.position, ideal_total - top.velocity_head),
     ]
     caption = (
-        f"The grade lines of the fastest run (line {top.line}), over the duct drawn as a round section. The gap between "
+        f"The grade lines of the fastest run (line {top.line}), over the duct drawn as a round section. "
+        "The gap between "
         "the two is the velocity head; the fall of the energy line is the loss."
     )
     yield Plot("grade-lines", caption, x, HEAD, [*lines, *duct])
@@ -237,8 +257,14 @@ def plots(view: View) -> Iterator[Plot]:
         [*lines, *duct],
     )
     fit, points = coefficient.FIT, Points(rows=_once_a_run(view))
-    yield Plot("calibration", "Flow against the root of the fall in head to the throat.", "root_drop", "flow",
-               [points, Fitted(fit, "fitted Cd"), Curve("ideal, Cd = 1", *_ideal_line(view))], residuals=[fit])  # fmt: skip
+    yield Plot(
+        "calibration",
+        "Flow against the root of the fall in head to the throat.",
+        "root_drop",
+        "flow",
+        [points, Fitted(fit, "fitted Cd"), Curve("ideal, Cd = 1", *_ideal_line(view))],
+        residuals=[fit],
+    )
 
 
 def _ideal_line(view: View) -> tuple[Array, Array]:
@@ -246,57 +272,130 @@ def _ideal_line(view: View) -> tuple[Array, Array]:
     return view["root_drop"][order], view["ideal_flow"][order]
 
 
-def _head(name: str, label: str, symbol: str, tex: str, function: object) -> Formula:
-    return Formula(name, label, symbol, kinds.HEAD, tex, function)  # type: ignore[arg-type]
+def _head(name: str, label: str, symbol: str, tex: str, function: Function) -> Formula:
+    return Formula(name, label, symbol, kinds.HEAD, tex, function)
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="bernoulli",
     title="Bernoulli's equation",
     summary="Grade lines along a converging and diverging duct, its discharge coefficient and its loss.",
     inputs=(
-        Input("static_head", "Piezometric head", "h", kinds.HEAD, "h, head, piezometric head, pressure head, static pressure",
-              sign="any", help="one row for each tap, without `taps`"),
-        Input("total_head", "Pitot head", "H_p", kinds.HEAD, "pitot head, total pressure", sign="any", sparse=True,
-              help="drawn beside the energy line"),
+        Input(
+            "static_head",
+            "Piezometric head",
+            "h",
+            kinds.HEAD,
+            "h, head, piezometric head, pressure head, static pressure",
+            sign="any",
+            help="one row for each tap, without `taps`",
+        ),
+        Input(
+            "total_head",
+            "Pitot head",
+            "H_p",
+            kinds.HEAD,
+            "pitot head, total pressure",
+            sign="any",
+            sparse=True,
+            help="drawn beside the energy line",
+        ),
         Input("run", "Run", "", kinds.TEXT, "run number, test, trial", per_row=True, setting=True),
-        inputs.bore("diameter", "Diameter", "D", "D, d, duct diameter"), AREA, POSITION,
-        Input("elevation", "Elevation", "z", kinds.LENGTH, "z", sign="any", setting=True,
-              help="drawn only: a piezometric head includes it"),
-        *inputs.FLOWS, *inputs.BASIC,
+        inputs.bore("diameter", "Diameter", "D", "D, d, duct diameter"),
+        AREA,
+        POSITION,
+        Input(
+            "elevation",
+            "Elevation",
+            "z",
+            kinds.LENGTH,
+            "z",
+            sign="any",
+            setting=True,
+            help="drawn only: a piezometric head includes it",
+        ),
+        *inputs.FLOWS,
+        *inputs.BASIC,
     ),
-    series=Series("taps", {"column": "static_head", "total": "total_head"}, ("diameter", "area", "position", "elevation"),
-                  from_taps, "each {column, diameter or area, position, elevation}, with `total` for a pitot tube's column"),
+    series=Series(
+        "taps",
+        {"column": "static_head", "total": "total_head"},
+        ("diameter", "area", "position", "elevation"),
+        from_taps,
+        "each {column, diameter or area, position, elevation}, with `total` for a pitot tube's column",
+    ),
     fluid_keys=inputs.BASIC_KEYS,
     needs={"": ("flow", "head_drop", "head_lost"), "!diameter_1, !area_1": ("role",)},
     roles="role",
-    ways=(*inputs.FLOW_WAYS, *inputs.FLUID_WAYS, inputs.way(AREA, r"\frac{\pi <diameter>^2}{4}", circle_area), *_from_rows()),
+    ways=(
+        *inputs.FLOW_WAYS,
+        *inputs.FLUID_WAYS,
+        inputs.way(AREA, r"\frac{\pi <diameter>^2}{4}", circle_area),
+        *_from_rows(),
+    ),
     formulas=(
-        _head("energy", "Total head", "H", r"<static_head> + \frac{(<flow>/<area>)^2}{2 <gravity>}",
-              lambda static_head, flow, area, gravity: _total_head(static_head, flow, area, gravity)),
-        _head("head_drop", "Fall in head to the throat", r"\Delta h", "<inlet_head> - <throat_head>",
-              lambda inlet_head, throat_head: inlet_head - throat_head),
-        Formula("root_drop", "Root of the fall in head", r"\sqrt{\Delta h}", kinds.Kind("root of a length", "√m"), "",
-                lambda head_drop: np.sqrt(head_drop)),
-        Formula("ideal_flow", "Ideal flow", "Q_i", kinds.FLOW,
-                r"<throat_area> \sqrt{\frac{2 <gravity> <head_drop>}{1 - (<throat_area>/<inlet_area>)^2}}",
-                lambda head_drop, throat_area, inlet_area, gravity:
-                throat_area * np.sqrt(2 * gravity * head_drop / (1 - (throat_area / inlet_area) ** 2))),
+        _head(
+            "energy",
+            "Total head",
+            "H",
+            r"<static_head> + \frac{(<flow>/<area>)^2}{2 <gravity>}",
+            lambda static_head, flow, area, gravity: _total_head(static_head, flow, area, gravity),
+        ),
+        _head(
+            "head_drop",
+            "Fall in head to the throat",
+            r"\Delta h",
+            "<inlet_head> - <throat_head>",
+            lambda inlet_head, throat_head: inlet_head - throat_head,
+        ),
+        Formula(
+            "root_drop",
+            "Root of the fall in head",
+            r"\sqrt{\Delta h}",
+            kinds.Kind("root of a length", "√m"),
+            "",
+            lambda head_drop: np.sqrt(head_drop),
+        ),
+        Formula(
+            "ideal_flow",
+            "Ideal flow",
+            "Q_i",
+            kinds.FLOW,
+            r"<throat_area> \sqrt{\frac{2 <gravity> <head_drop>}{1 - (<throat_area>/<inlet_area>)^2}}",
+            lambda head_drop, throat_area, inlet_area, gravity: (
+                throat_area * np.sqrt(2 * gravity * head_drop / (1 - (throat_area / inlet_area) ** 2))
+            ),
+        ),
         coefficient.ROW_CD,
-        _head("throat_velocity_head", "Throat's velocity head", "h_v", r"\frac{(<flow>/<throat_area>)^2}{2 <gravity>}",
-              lambda flow, throat_area, gravity: _total_head(0, flow, throat_area, gravity)),
-        _head("head_lost", "Total head lost", "h_L",
-              r"<inlet_head> - <exit_head> + \frac{(<flow>/<inlet_area>)^2 - (<flow>/<exit_area>)^2}{2 <gravity>}",
-              lambda inlet_head, exit_head, flow, inlet_area, exit_area, gravity:
-              _total_head(inlet_head, flow, inlet_area, gravity) - _total_head(exit_head, flow, exit_area, gravity)),
-        _head("head_regained", "Head regained", "h_r", "<exit_head> - <throat_head>",
-              lambda exit_head, throat_head: exit_head - throat_head),
+        _head(
+            "throat_velocity_head",
+            "Throat's velocity head",
+            "h_v",
+            r"\frac{(<flow>/<throat_area>)^2}{2 <gravity>}",
+            lambda flow, throat_area, gravity: _total_head(0, flow, throat_area, gravity),
+        ),
+        _head(
+            "head_lost",
+            "Total head lost",
+            "h_L",
+            r"<inlet_head> - <exit_head> + \frac{(<flow>/<inlet_area>)^2 - (<flow>/<exit_area>)^2}{2 <gravity>}",
+            lambda inlet_head, exit_head, flow, inlet_area, exit_area, gravity: (
+                _total_head(inlet_head, flow, inlet_area, gravity) - _total_head(exit_head, flow, exit_area, gravity)
+            ),
+        ),
+        _head(
+            "head_regained",
+            "Head regained",
+            "h_r",
+            "<exit_head> - <throat_head>",
+            lambda exit_head, throat_head: exit_head - throat_head,
+        ),
     ),
     extras=("total_head", "elevation"),
     rules=(
         Rule(lambda head_drop: head_drop <= 0, "the head does not fall from the first tap to the throat"),
-        *inputs.FLOW_RULES, *inputs.FLUID_RULES,
+        *inputs.FLOW_RULES,
+        *inputs.FLUID_RULES,
     ),
     outputs=(
         coefficient.CD,
@@ -305,12 +404,17 @@ EXPERIMENT = Experiment(
         Output("exponent", "Exponent of the fall in head", "m", kinds.NUMBER, check=True),
     ),
     equations=(
-        Equation("Bernoulli's equation, with a loss; h is the piezometric head",
-                 r"h_1 + \frac{V_1^2}{2g} = h_i + \frac{V_i^2}{2g} + \text{loss}"),
+        Equation(
+            "Bernoulli's equation, with a loss; h is the piezometric head",
+            r"h_1 + \frac{V_1^2}{2g} = h_i + \frac{V_i^2}{2g} + \text{loss}",
+        ),
         coefficient.CD_EQUATION,
         Equation("The loss and the recovery are slopes through the origin too", r"h_L = K h_v, \quad h_r = R \Delta h"),
     ),
     checks=("Cd above 1 or below 0.85; the exponent against 0.5.", "A total head that rises along the duct."),
-    analyse=analyse, expect=expect, check=check, interpret=interpret, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    interpret=interpret,
+    plots=plots,
 )
-# fmt: on

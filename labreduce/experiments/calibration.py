@@ -29,7 +29,6 @@ def plots(view: View) -> Iterator[Plot]:
     yield Plot("calibration", "The calibration line.", "reading", "reference", [Points(), Fitted(FIT)], residuals=[FIT])
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="calibration",
     title="Calibration",
@@ -45,6 +44,7 @@ EXPERIMENT = Experiment(
     ),
     equations=(Equation("The calibration line", "y = a x + b"),),
     checks=("A bend in the residuals shows a gauge that is not linear.",),
-    analyse=analyse, interpret=interpret, plots=plots,
+    analyse=analyse,
+    interpret=interpret,
+    plots=plots,
 )
-# fmt: on

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from labreduce.experiments.view import View
     from labreduce.fitting.fitter import Fitter
 
+Function = Callable[..., Real]
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -74,7 +76,7 @@ class Formula(Variable):
     """
 
     tex: str
-    function: Callable[..., Real]
+    function: Function
     _: KW_ONLY
     when: str = ""
     raw: bool = False  # preferred to a column of the same name, which would be the student's own arithmetic
@@ -93,7 +95,7 @@ class Formula(Variable):
 class Rule:
     """Something that cannot be. Rows where `broken` holds are set aside; if `refuse`, the whole run is refused."""
 
-    broken: Callable[..., Real]
+    broken: Function
     message: str
     refuse: bool = False
     code: str = "row_unusable"

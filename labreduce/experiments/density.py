@@ -37,24 +37,42 @@ def expect(view: View) -> Iterator[Expectation]:
 
 def check(view: View) -> Iterator[Finding]:
     if "vessel_mass" not in view.results:
-        message = "With one volume the vessel's mass cannot be told from the liquid's. The result holds only if the balance was tared."
+        message = (
+            "With one volume the vessel's mass cannot be told from the liquid's. "
+            "The result holds only if the balance was tared."
+        )
         yield warning("outside_validity", message)
 
 
 def plots(view: View) -> Iterator[Plot]:
-    yield Plot("mass", "Mass against volume: the slope is the density, and the intercept the vessel's mass.", "volume",
-               "mass", [Points(), Fitted(FIT)], residuals=[FIT])  # fmt: skip
+    yield Plot(
+        "mass",
+        "Mass against volume: the slope is the density, and the intercept the vessel's mass.",
+        "volume",
+        "mass",
+        [Points(), Fitted(FIT)],
+        residuals=[FIT],
+    )
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="density",
     title="Density of a liquid",
     summary="Density from the slope of mass against volume, so that the vessel's mass drops out.",
     inputs=(
         Input("volume", "Volume", "V", kinds.VOLUME, "V, vol, الحجم", sign="not negative"),
-        Input("mass", "Mass", "m", kinds.MASS, "m, weight, total mass, الكتلة", sign="not negative", help="with the vessel"),
-        inputs.GRAVITY, inputs.TEMPERATURE, inputs.AIR_PRESSURE,
+        Input(
+            "mass",
+            "Mass",
+            "m",
+            kinds.MASS,
+            "m, weight, total mass, الكتلة",
+            sign="not negative",
+            help="with the vessel",
+        ),
+        inputs.GRAVITY,
+        inputs.TEMPERATURE,
+        inputs.AIR_PRESSURE,
         replace(inputs.DENSITY, label="Known density", aliases="", by_header=False, help="to compare with"),
     ),
     fluid_keys=inputs.BASIC_KEYS,
@@ -72,6 +90,8 @@ EXPERIMENT = Experiment(
         Equation("From its slope", r"s = \frac{\rho}{1000 \text{ kg}/\text{m}^3}, \quad \gamma = \rho g"),
     ),
     checks=("The density beside that of a named fluid, or within the range of liquids.",),
-    analyse=analyse, expect=expect, check=check, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    plots=plots,
 )
-# fmt: on

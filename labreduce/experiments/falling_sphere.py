@@ -60,8 +60,13 @@ def plots(view: View) -> Iterator[Plot]:
     fast = view["reynolds"] > bodies.STOKES_LIMIT
     points = [Points("Re up to 0.5", ~fast), Points("beyond Stokes' law", fast, hollow=True)]
     mean = Fitted(FIT, "mean", lambda x, viscosity: viscosity)
-    yield Plot("viscosity", "The viscosity that Stokes' law gives for each sphere. It should not depend on the size.",
-               "diameter", "stokes_viscosity", [*points, mean])  # fmt: skip
+    yield Plot(
+        "viscosity",
+        "The viscosity that Stokes' law gives for each sphere. It should not depend on the size.",
+        "diameter",
+        "stokes_viscosity",
+        [*points, mean],
+    )
     if "viscosity" in view.results:
         diameter = spread([0, view["diameter"].max()])
         weight = (view.typical("sphere_density") - view.typical("density")) * view.typical("gravity")
@@ -74,11 +79,17 @@ def plots(view: View) -> Iterator[Plot]:
 
 
 def _free(tex: str, when: str) -> Formula:
-    return Formula("free_velocity", "Velocity without the wall", r"V_\infty", kinds.VELOCITY, tex,
-                   lambda velocity, diameter, tube_diameter: velocity * (1 + 2.1 * diameter / tube_diameter), when=when)  # fmt: skip
+    return Formula(
+        "free_velocity",
+        "Velocity without the wall",
+        r"V_\infty",
+        kinds.VELOCITY,
+        tex,
+        lambda velocity, diameter, tube_diameter: velocity * (1 + 2.1 * diameter / tube_diameter),
+        when=when,
+    )
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="falling_sphere",
     title="Falling-sphere viscometer",
@@ -95,24 +106,56 @@ EXPERIMENT = Experiment(
     needs={"": ("stokes_viscosity", "reynolds")},
     ways=(*inputs.FLUID_WAYS, *inputs.VISCOSITY_WAYS),
     formulas=(
-        Formula("velocity", "Velocity", "V", kinds.VELOCITY, r"\frac{<distance>}{<time>}",
-                lambda distance, time: distance / time),
+        Formula(
+            "velocity",
+            "Velocity",
+            "V",
+            kinds.VELOCITY,
+            r"\frac{<distance>}{<time>}",
+            lambda distance, time: distance / time,
+        ),
         _free(r"<velocity> \left(1 + 2.1 \frac{<diameter>}{<tube_diameter>}\right)", "tube_diameter"),
         _free("<velocity>", "!tube_diameter"),
-        Formula("stokes_viscosity", "Viscosity by Stokes' law", r"\mu_S", kinds.VISCOSITY,
-                r"\frac{(<sphere_density> - <density>) <gravity> <diameter>^2}{18 <free_velocity>}",
-                lambda diameter, sphere_density, density, gravity, free_velocity:
-                (sphere_density - density) * gravity * diameter**2 / (18 * free_velocity)),
-        Formula("reynolds", "Reynolds number", "Re", kinds.NUMBER, r"\frac{<density> <velocity> <diameter>}{<stokes_viscosity>}",
-                lambda velocity, density, diameter, stokes_viscosity: density * velocity * diameter / stokes_viscosity),
-        Formula("drag_curve_viscosity", "Viscosity by the drag curve", r"\mu_D", kinds.VISCOSITY, "",
-                bodies.viscosity_beyond_stokes, takes=("stokes_viscosity", "reynolds")),
+        Formula(
+            "stokes_viscosity",
+            "Viscosity by Stokes' law",
+            r"\mu_S",
+            kinds.VISCOSITY,
+            r"\frac{(<sphere_density> - <density>) <gravity> <diameter>^2}{18 <free_velocity>}",
+            lambda diameter, sphere_density, density, gravity, free_velocity: (
+                (sphere_density - density) * gravity * diameter**2 / (18 * free_velocity)
+            ),
+        ),
+        Formula(
+            "reynolds",
+            "Reynolds number",
+            "Re",
+            kinds.NUMBER,
+            r"\frac{<density> <velocity> <diameter>}{<stokes_viscosity>}",
+            lambda velocity, density, diameter, stokes_viscosity: density * velocity * diameter / stokes_viscosity,
+        ),
+        Formula(
+            "drag_curve_viscosity",
+            "Viscosity by the drag curve",
+            r"\mu_D",
+            kinds.VISCOSITY,
+            "",
+            bodies.viscosity_beyond_stokes,
+            takes=("stokes_viscosity", "reynolds"),
+        ),
     ),
     extras=("viscosity",),
     rules=(
-        Rule(lambda sphere_density, density: sphere_density <= density,
-             "sphere_density must exceed the fluid's density, or the sphere would not sink", refuse=True),
-        Rule(lambda diameter, tube_diameter: diameter >= tube_diameter, "diameter must be less than tube_diameter", refuse=True),
+        Rule(
+            lambda sphere_density, density: sphere_density <= density,
+            "sphere_density must exceed the fluid's density, or the sphere would not sink",
+            refuse=True,
+        ),
+        Rule(
+            lambda diameter, tube_diameter: diameter >= tube_diameter,
+            "diameter must be less than tube_diameter",
+            refuse=True,
+        ),
         *inputs.FLUID_RULES,
     ),
     outputs=(Output("viscosity", "Viscosity", r"\mu", kinds.VISCOSITY),),
@@ -123,6 +166,8 @@ EXPERIMENT = Experiment(
         "Ladenburg's wall factor holds to d/D of 0.1.",
         "The result beside the viscosity of a named fluid.",
     ),
-    analyse=analyse, expect=expect, check=check, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    plots=plots,
 )
-# fmt: on

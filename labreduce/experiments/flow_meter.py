@@ -8,7 +8,7 @@ import numpy as np
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values, thin
 from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Input, Output, Rule
-from labreduce.experiments.plots import Curve, Fitted, Plot, Points, level, spread
+from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, level, spread
 from labreduce.experiments.shared import coefficient, inputs
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, note
@@ -63,10 +63,16 @@ def check(view: View) -> Iterator[Finding]:
 
 def plots(view: View) -> Iterator[Plot]:
     fit, drop = coefficient.FIT, "pressure_drop" if "pressure_drop" in view.given else "pressure_drop_head"
-    layers = [Points(), Fitted(fit, "fitted Cd")]
+    layers: list[Layer] = [Points(), Fitted(fit, "fitted Cd")]
     yield Plot("calibration", "The meter's calibration curve.", drop, "flow", layers, residuals=[fit])
-    yield Plot("log-log", "The same on logarithmic axes: the slope is the exponent.", drop, "flow",
-               [Points(), Fitted(coefficient.LOG_LINE, "free exponent")], log="xy")  # fmt: skip
+    yield Plot(
+        "log-log",
+        "The same on logarithmic axes: the slope is the exponent.",
+        drop,
+        "flow",
+        [Points(), Fitted(coefficient.LOG_LINE, "free exponent")],
+        log="xy",
+    )
     x = "reynolds" if "reynolds" in view else "flow"
     grid = spread(view[x])
     iso = standard(view, grid) if x == "reynolds" else np.array([np.nan])
@@ -77,12 +83,17 @@ def plots(view: View) -> Iterator[Plot]:
 
 def _ideal(root: str, when: str) -> Formula:
     return Formula(
-        "ideal_flow", "Ideal flow", "Q_i", kinds.FLOW, rf"\frac{{\pi <throat_diameter>^2}}{{4}} \sqrt{{{root}}}",
-        meters.ideal_meter_flow, takes=("pressure_drop_head", "throat_diameter", "diameter", "gravity"), when=when,
-    )  # fmt: skip
+        "ideal_flow",
+        "Ideal flow",
+        "Q_i",
+        kinds.FLOW,
+        rf"\frac{{\pi <throat_diameter>^2}}{{4}} \sqrt{{{root}}}",
+        meters.ideal_meter_flow,
+        takes=("pressure_drop_head", "throat_diameter", "diameter", "gravity"),
+        when=when,
+    )
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="flow_meter",
     title="Flow meter",
@@ -91,7 +102,9 @@ EXPERIMENT = Experiment(
         Input("type", "Type of meter", "", kinds.TEXT, "meter", choices=tuple(USUAL), setting=True),
         inputs.bore("diameter", "Pipe bore", "D", "D, pipe diameter", default=math.inf, help="none for a tank"),
         inputs.bore("throat_diameter", "Throat diameter", "d", "d, throat, orifice diameter"),
-        inputs.PRESSURE_DROP, *inputs.FLOWS, *inputs.FLUID,
+        inputs.PRESSURE_DROP,
+        *inputs.FLOWS,
+        *inputs.FLUID,
     ),
     fluid_keys=inputs.FLUID_KEYS,
     needs={"": ("type", "flow", "ideal_flow")},
@@ -104,9 +117,13 @@ EXPERIMENT = Experiment(
         inputs.reynolds("velocity", "throat_diameter"),
     ),
     rules=(
-        Rule(lambda throat_diameter, diameter: throat_diameter >= diameter,
-             "throat_diameter must be smaller than diameter, the bore of the pipe", refuse=True),
-        *inputs.FLOW_RULES, *inputs.FLUID_RULES,
+        Rule(
+            lambda throat_diameter, diameter: throat_diameter >= diameter,
+            "throat_diameter must be smaller than diameter, the bore of the pipe",
+            refuse=True,
+        ),
+        *inputs.FLOW_RULES,
+        *inputs.FLUID_RULES,
     ),
     outputs=(coefficient.CD, Output("exponent", "Exponent of the pressure drop", "m", kinds.NUMBER, check=True)),
     equations=(coefficient.CD_EQUATION, Equation("The check, with a free exponent", r"Q = a \Delta h^m", "exponent")),
@@ -115,6 +132,8 @@ EXPERIMENT = Experiment(
         "Cd beside ISO 5167, only within its ranges: bores from 50 mm, and pipe Re from 5000 (orifice, corner taps), "
         "1e4 (long-radius nozzle) or 2e5 (machined venturi).",
     ),
-    analyse=analyse, expect=expect, check=check, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    plots=plots,
 )
-# fmt: on

@@ -6,7 +6,17 @@ import numpy as np
 
 from labreduce import kinds
 from labreduce.arrays import Mask, Real, Values, varies
-from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Input, Output, Rule, Slip
+from labreduce.experiments.declare import (
+    Equation,
+    Expectation,
+    Experiment,
+    Formula,
+    Function,
+    Input,
+    Output,
+    Rule,
+    Slip,
+)
 from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, spread
 from labreduce.experiments.shared import inputs
 from labreduce.experiments.view import View
@@ -27,9 +37,14 @@ COLEBROOK = Law(
     "Colebrook equation", (Parameter("relative_roughness", 0, 1),), friction.colebrook, lambda reynolds, f: [[1e-3]]
 )
 FRICTION = Input(
-    "friction_factor", "Friction factor", "f", kinds.NUMBER, "f, λ, lambda, Darcy friction factor, fD",
-    slips=(Slip(4, "Fanning's friction factor was given for Darcy's"),), help="Darcy's; with `reynolds`, in place of readings",
-)  # fmt: skip
+    "friction_factor",
+    "Friction factor",
+    "f",
+    kinds.NUMBER,
+    "f, λ, lambda, Darcy friction factor, fD",
+    slips=(Slip(4, "Fanning's friction factor was given for Darcy's"),),
+    help="Darcy's; with `reynolds`, in place of readings",
+)
 
 
 def regimes(v: Values | View) -> tuple[Mask, Mask]:
@@ -65,8 +80,9 @@ def expect(view: View) -> Iterator[Expectation]:
     if "flow_index" not in view:
         yield Expectation("turbulent_coefficient", 0.316, "Blasius, for a smooth pipe")
         advice = "From smooth to fully rough it runs from −0.25 to 0. Check the gauge's zero and for air in its lines."
-        yield Expectation("turbulent_exponent", -0.25, "Blasius, for a smooth pipe", (-0.35, 0.08), advice,
-                          "exponent_off_theory")  # fmt: skip
+        yield Expectation(
+            "turbulent_exponent", -0.25, "Blasius, for a smooth pipe", (-0.35, 0.08), advice, "exponent_off_theory"
+        )
 
 
 def check(view: View) -> Iterator[Finding]:
@@ -75,7 +91,8 @@ def check(view: View) -> Iterator[Finding]:
         yield (warning if between.all() else note)(
             "transitional",
             f"Re lies between {significant(view.typical('laminar_below'))} and "
-            f"{significant(view.typical('turbulent_above'))}, where the flow flickers between laminar and turbulent and "
+            f"{significant(view.typical('turbulent_above'))}, "
+            "where the flow flickers between laminar and turbulent and "
             "no law holds. These rows are shown and not fitted.",
             view.lines_where(between),
         )
@@ -135,23 +152,24 @@ def plots(view: View) -> Iterator[Plot]:
             )
             if roughness * fast[-1] > 100:  # the rough limit is within sight
                 layers.append(Curve("Blench", fast[40:], np.full(40, friction.blench(roughness))))
-    yield Plot("moody", "The Moody chart.", "reynolds", "friction_factor", layers, log="xy",
-               residuals=["laminar", "turbulent"])  # fmt: skip
+    yield Plot(
+        "moody", "The Moody chart.", "reynolds", "friction_factor", layers, log="xy", residuals=["laminar", "turbulent"]
+    )
     if "head_loss" in view:
         caption = "Loss against velocity. The slope is 1 in laminar flow, and 1.75 to 2 in turbulent flow of water."
         yield Plot("loss", caption, "velocity", "head_loss", points, log="xy")
 
 
-def _loss(tex: str, function: object, when: str) -> Formula:
-    return Formula("head_loss", "Friction head loss", "h_f", kinds.HEAD, tex, function, when=when)  # type: ignore[arg-type]
+def _loss(tex: str, function: Function, when: str) -> Formula:
+    return Formula("head_loss", "Friction head loss", "h_f", kinds.HEAD, tex, function, when=when)
 
 
-def _smooth(tex: str, function: object, when: str, source: str) -> Formula:
-    return Formula("smooth_friction", "Smooth-pipe friction factor", "f_s", kinds.NUMBER, tex, function,  # type: ignore[arg-type]
-                   when=when, source=source)  # fmt: skip
+def _smooth(tex: str, function: Function, when: str, source: str) -> Formula:
+    return Formula(
+        "smooth_friction", "Smooth-pipe friction factor", "f_s", kinds.NUMBER, tex, function, when=when, source=source
+    )
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="pipe_friction",
     title="Friction in a pipe",
@@ -161,70 +179,141 @@ EXPERIMENT = Experiment(
         inputs.size("length", "Length between the taps", "L", "L, pipe length"),
         inputs.any_sign(inputs.PRESSURE_DROP),
         inputs.rise("of the outlet over the inlet; taken off a gauge pressure drop"),
-        Input("tubes", "Number of tubes", "N", kinds.NUMBER, default=1.0, setting=True, help="they share the flow equally"),
+        Input(
+            "tubes", "Number of tubes", "N", kinds.NUMBER, default=1.0, setting=True, help="they share the flow equally"
+        ),
         inputs.size("entrance_distance", "Distance to the first tap", "x"),
         Input("laminar_below", "Laminar below Re", "Re_l", kinds.NUMBER, default=friction.LAMINAR_BELOW, setting=True),
-        Input("turbulent_above", "Turbulent above Re", "Re_t", kinds.NUMBER, default=friction.TURBULENT_ABOVE,
-              setting=True),
+        Input(
+            "turbulent_above",
+            "Turbulent above Re",
+            "Re_t",
+            kinds.NUMBER,
+            default=friction.TURBULENT_ABOVE,
+            setting=True,
+        ),
         Input("reynolds", "Reynolds number", "Re", kinds.NUMBER, "Re, Reynolds number"),
-        FRICTION, *inputs.FLOWS, *inputs.FLUID, *inputs.POWER_LAW,
+        FRICTION,
+        *inputs.FLOWS,
+        *inputs.FLUID,
+        *inputs.POWER_LAW,
     ),
     fluid_keys=inputs.POWER_LAW_KEYS,
     needs={"": ("reynolds", "friction_factor", "laminar_below", "turbulent_above")},
     ways=(
-        *inputs.FLOW_WAYS, *inputs.FLUID_WAYS, *inputs.VISCOSITY_WAYS,
-        Formula("velocity", "Mean velocity", "V", kinds.VELOCITY, r"\frac{4 <flow>}{<tubes> \pi <diameter>^2}",
-                lambda flow, diameter, tubes: flow / tubes / friction.circle_area(diameter), when="tubes"),
+        *inputs.FLOW_WAYS,
+        *inputs.FLUID_WAYS,
+        *inputs.VISCOSITY_WAYS,
+        Formula(
+            "velocity",
+            "Mean velocity",
+            "V",
+            kinds.VELOCITY,
+            r"\frac{4 <flow>}{<tubes> \pi <diameter>^2}",
+            lambda flow, diameter, tubes: flow / tubes / friction.circle_area(diameter),
+            when="tubes",
+        ),
         inputs.mean_velocity("velocity", "Mean velocity", "V", "diameter"),
-        _loss("<pressure_drop_head> - <rise>", lambda pressure_drop_head, rise: pressure_drop_head - rise,
-              "rise, !pressure_drop_manometer"),
+        _loss(
+            "<pressure_drop_head> - <rise>",
+            lambda pressure_drop_head, rise: pressure_drop_head - rise,
+            "rise, !pressure_drop_manometer",
+        ),
         _loss("<pressure_drop_head>", lambda pressure_drop_head: pressure_drop_head, ""),
     ),
     formulas=(
-        Formula("reynolds", "Metzner-Reed number", "Re", kinds.NUMBER,
-                r"\frac{<density> <velocity>^{2 - <flow_index>} <diameter>^{<flow_index>}}{8^{<flow_index> - 1} "
-                r"<consistency> \left(\frac{3 <flow_index> + 1}{4 <flow_index>}\right)^{<flow_index>}}",
-                lambda velocity, density, diameter, consistency, flow_index:
-                friction.metzner_reed(density, velocity, diameter, consistency, flow_index),
-                raw=True, when="flow_index"),
+        Formula(
+            "reynolds",
+            "Metzner-Reed number",
+            "Re",
+            kinds.NUMBER,
+            r"\frac{<density> <velocity>^{2 - <flow_index>} <diameter>^{<flow_index>}}{8^{<flow_index> - 1} "
+            r"<consistency> \left(\frac{3 <flow_index> + 1}{4 <flow_index>}\right)^{<flow_index>}}",
+            lambda velocity, density, diameter, consistency, flow_index: friction.metzner_reed(
+                density, velocity, diameter, consistency, flow_index
+            ),
+            raw=True,
+            when="flow_index",
+        ),
         inputs.reynolds("velocity", "diameter", when="!flow_index"),
-        inputs.way(FRICTION, r"\frac{2 <gravity> <diameter> <head_loss>}{<length> <velocity>^2}",
-                   lambda head_loss, velocity, diameter, length, gravity:
-                   2 * gravity * diameter * head_loss / (length * velocity**2), raw=True),
-        _smooth(r"f_\text{Dodge-Metzner}(<reynolds>, <flow_index>)",
-                lambda reynolds, flow_index: friction.dodge_metzner(reynolds, flow_index), "flow_index",
-                "Dodge and Metzner 1959; for turbulent rows"),
-        _smooth(r"f_\text{Colebrook}(<reynolds>, 0)", lambda reynolds: friction.colebrook(reynolds), "!flow_index",
-                "Colebrook 1939; for turbulent rows"),
-        Formula("bundle_friction", "The bundle's figure (each tube has f)", r"\lambda", kinds.NUMBER,
-                r"\frac{<friction_factor>}{<tubes>}", lambda friction_factor, tubes: friction_factor / tubes, when="tubes"),
-        Formula("entrance_length", "Entrance length", "L_e", kinds.LENGTH, "", friction.entrance_length,
-                when="entrance_distance"),
+        inputs.way(
+            FRICTION,
+            r"\frac{2 <gravity> <diameter> <head_loss>}{<length> <velocity>^2}",
+            lambda head_loss, velocity, diameter, length, gravity: (
+                2 * gravity * diameter * head_loss / (length * velocity**2)
+            ),
+            raw=True,
+        ),
+        _smooth(
+            r"f_\text{Dodge-Metzner}(<reynolds>, <flow_index>)",
+            lambda reynolds, flow_index: friction.dodge_metzner(reynolds, flow_index),
+            "flow_index",
+            "Dodge and Metzner 1959; for turbulent rows",
+        ),
+        _smooth(
+            r"f_\text{Colebrook}(<reynolds>, 0)",
+            lambda reynolds: friction.colebrook(reynolds),
+            "!flow_index",
+            "Colebrook 1939; for turbulent rows",
+        ),
+        Formula(
+            "bundle_friction",
+            "The bundle's figure (each tube has f)",
+            r"\lambda",
+            kinds.NUMBER,
+            r"\frac{<friction_factor>}{<tubes>}",
+            lambda friction_factor, tubes: friction_factor / tubes,
+            when="tubes",
+        ),
+        Formula(
+            "entrance_length",
+            "Entrance length",
+            "L_e",
+            kinds.LENGTH,
+            "",
+            friction.entrance_length,
+            when="entrance_distance",
+        ),
     ),
     extras=("entrance_distance",),
     rules=(
-        Rule(lambda head_loss: head_loss <= 0,
-             "the loss is zero or negative, which friction cannot be. Usually the taps are swapped, the gauge's zero is "
-             "off, or `rise` has the wrong sign", code="negative_loss"),
-        Rule(lambda laminar_below, turbulent_above: laminar_below > turbulent_above,
-             "laminar_below cannot exceed turbulent_above", refuse=True),
+        Rule(
+            lambda head_loss: head_loss <= 0,
+            "the loss is zero or negative, which friction cannot be. Usually the taps are swapped, the gauge's zero is "
+            "off, or `rise` has the wrong sign",
+            code="negative_loss",
+        ),
+        Rule(
+            lambda laminar_below, turbulent_above: laminar_below > turbulent_above,
+            "laminar_below cannot exceed turbulent_above",
+            refuse=True,
+        ),
         Rule(lambda rise, length: np.abs(rise) > 1.001 * length, "rise cannot exceed the pipe's length", refuse=True),
-        *inputs.FLOW_RULES, *inputs.FLUID_RULES,
+        *inputs.FLOW_RULES,
+        *inputs.FLUID_RULES,
     ),
     outputs=(
         Output("laminar_constant", "Laminar constant", "C", kinds.NUMBER),
         Output("turbulent_coefficient", "Turbulent coefficient", "a", kinds.NUMBER),
         Output("turbulent_exponent", "Turbulent exponent", "b", kinds.NUMBER),
-        Output("relative_roughness", "Relative roughness", r"\varepsilon/D", kinds.NUMBER, zero_is_sound=True,
-               at_bound="As far as these readings show, the pipe is smooth."),
+        Output(
+            "relative_roughness",
+            "Relative roughness",
+            r"\varepsilon/D",
+            kinds.NUMBER,
+            zero_is_sound=True,
+            at_bound="As far as these readings show, the pipe is smooth.",
+        ),
         Output("smooth_ratio", "Turbulent friction over a smooth pipe's", "f/f_s", kinds.NUMBER, check=True),
     ),
     equations=(
         Equation("Laminar rows", r"f = \frac{C}{Re}", "laminar_constant"),
         Equation("Turbulent rows", "f = a Re^b", "turbulent_exponent"),
-        Equation("Turbulent rows, by Colebrook",
-                 r"\frac{1}{\sqrt{f}} = -2 \log_{10}\left(\frac{\varepsilon/D}{3.7} + \frac{2.51}{Re \sqrt{f}}\right)",
-                 "relative_roughness"),
+        Equation(
+            "Turbulent rows, by Colebrook",
+            r"\frac{1}{\sqrt{f}} = -2 \log_{10}\left(\frac{\varepsilon/D}{3.7} + \frac{2.51}{Re \sqrt{f}}\right)",
+            "relative_roughness",
+        ),
     ),
     checks=(
         "A negative loss; friction below the smooth-pipe law; C against 64; b against −0.25 to 0.",
@@ -233,6 +322,8 @@ EXPERIMENT = Experiment(
         "Curves: Blasius (Re 4000 to 1e5), Colebrook (Re above 4000), Blench (fully rough), and Dodge-Metzner for a "
         "power-law fluid (n 0.36 to 1).",
     ),
-    analyse=analyse, expect=expect, check=check, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    plots=plots,
 )
-# fmt: on

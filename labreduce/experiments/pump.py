@@ -19,8 +19,15 @@ from labreduce.physics.friction import circle_area
 from labreduce.rounding import significant
 
 HEAD_CURVE = laws.polynomial("quadratic", {"shutoff_head": 0, "linear": 1, "square": 2})
-POWER = Input("input_power", "Shaft power", "P_s", kinds.POWER, "power, shaft power, brake power, output power",
-              sign="not negative", help="in place of the torque; for a turbine, the power given out")  # fmt: skip
+POWER = Input(
+    "input_power",
+    "Shaft power",
+    "P_s",
+    kinds.POWER,
+    "power, shaft power, brake power, output power",
+    sign="not negative",
+    help="in place of the torque; for a turbine, the power given out",
+)
 OUTLET = inputs.bore("outlet_diameter", "Outlet bore", "D_2", "delivery diameter, discharge diameter")
 INLET = inputs.bore(
     "inlet_diameter", "Inlet bore", "D_1", "suction diameter", help="both bores add the change of velocity head"
@@ -55,7 +62,7 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
         return found
     if settings < 3:
         return found | lab.fit("efficiency", laws.constant("efficiency"), x, "efficiency", quiet=True)
-    powers = [*([0] if x == "flow" else []), 1, 2, *([3] if settings > 6 else [])]  # no flow, or no speed, does no work
+    powers = [*([0] if x == "flow" else []), 1, 2, *([3] if settings > 4 else [])]  # no flow, or no speed, does no work
     curve = lab.fit("efficiency", laws.polynomial("efficiency curve", {f"c{p}": p for p in powers}), x, "efficiency")
     where, found["best_efficiency"] = _peak([curve.get(f"c{p}", 0.0) for p in range(max(powers) + 1)], v[x])
     if x != "speed":
@@ -104,8 +111,8 @@ def plots(view: View) -> Iterator[Plot]:
             points = [Points(f"{speed:.0f} rpm", speeds == speed) for speed in np.unique(speeds)]
         yield Plot("speeds", "Head against flow as measured, before the affinity laws.", "flow", "head", points)
     if "scaled_head" in view:
-        fitted = Fitted("head curve", "quadratic", span=(0, view[x].max()))
-        yield Plot("head", "The head curve.", x, "scaled_head", [*points, fitted], residuals=["head curve"])
+        quadratic = Fitted("head curve", "quadratic", span=(0, view[x].max()))
+        yield Plot("head", "The head curve.", x, "scaled_head", [*points, quadratic], residuals=["head curve"])
     if "efficiency" in view:
         fitted = [Fitted("efficiency")] * ("best_efficiency" in view.results)
         yield Plot(
@@ -113,75 +120,152 @@ def plots(view: View) -> Iterator[Plot]:
         )
     power = [Points("water", y="water_power"), *[Points("shaft", y="input_power")] * ("input_power" in view)]
     if "water_power" in view:
-        yield Plot("power", "The power in the water and at the shaft, as measured.", "speed" if x == "speed" else "flow",
-                   replace(POWER, name="water_power", label="Power"), power)  # fmt: skip
+        yield Plot(
+            "power",
+            "The power in the water and at the shaft, as measured.",
+            "speed" if x == "speed" else "flow",
+            replace(POWER, name="water_power", label="Power"),
+            power,
+        )
 
 
 def _head(mode: str, sign: int) -> Iterator[Formula]:
     """For a turbine, the head given up: the same terms, taken the other way."""
     mark = "+" if sign > 0 else "-"
     yield Formula(
-        "head", "Head", "H", kinds.HEAD,
+        "head",
+        "Head",
+        "H",
+        kinds.HEAD,
         rf"<pressure_rise_head> {mark} <rise> {mark} \frac{{8 <flow>^2}}{{\pi^2 <gravity>}} "
         r"\left(\frac{1}{<outlet_diameter>^4} - \frac{1}{<inlet_diameter>^4}\right)",
-        lambda pressure_rise_head, rise, flow, inlet_diameter, outlet_diameter, gravity: pressure_rise_head
-        + sign * (rise + flow**2 * (circle_area(outlet_diameter) ** -2 - circle_area(inlet_diameter) ** -2) / (2 * gravity)),
+        lambda pressure_rise_head, rise, flow, inlet_diameter, outlet_diameter, gravity: (
+            pressure_rise_head
+            + sign
+            * (
+                rise
+                + flow**2 * (circle_area(outlet_diameter) ** -2 - circle_area(inlet_diameter) ** -2) / (2 * gravity)
+            )
+        ),
         when=f"{mode}, outlet_diameter",
-    )  # fmt: skip
-    yield Formula("head", "Head", "H", kinds.HEAD, f"<pressure_rise_head> {mark} <rise>",
-                  lambda pressure_rise_head, rise: pressure_rise_head + sign * rise, when=f"{mode}, !outlet_diameter")  # fmt: skip
+    )
+    yield Formula(
+        "head",
+        "Head",
+        "H",
+        kinds.HEAD,
+        f"<pressure_rise_head> {mark} <rise>",
+        lambda pressure_rise_head, rise: pressure_rise_head + sign * rise,
+        when=f"{mode}, !outlet_diameter",
+    )
 
 
 def _scaled(name: str, label: str, symbol: str, kind: kinds.Kind, power: int) -> Iterator[Formula]:
-    yield Formula(f"scaled_{name}", f"{label} at the rated speed", symbol, kind,
-                  rf"<{name}> \left(\frac{{<rated_speed>}}{{<speed>}}\right)^{power}",
-                  lambda value, rated, speed: value * (rated / speed) ** power, takes=(name, "rated_speed", "speed"),
-                  when="!mode=turbine, speed")  # fmt: skip
+    yield Formula(
+        f"scaled_{name}",
+        f"{label} at the rated speed",
+        symbol,
+        kind,
+        rf"<{name}> \left(\frac{{<rated_speed>}}{{<speed>}}\right)^{power}",
+        lambda value, rated, speed: value * (rated / speed) ** power,
+        takes=(name, "rated_speed", "speed"),
+        when="!mode=turbine, speed",
+    )
     yield Formula(
         f"scaled_{name}", label, symbol, kind, "", lambda value: value, takes=(name,), when="!mode=turbine, !speed"
     )
 
 
-RATED = Input("rated_speed", "Rated speed", r"\omega_0", kinds.ROTATION, setting=True,
-              help="that the results are for; by default that of the fastest set of rows")  # fmt: skip
+RATED = Input(
+    "rated_speed",
+    "Rated speed",
+    r"\omega_0",
+    kinds.ROTATION,
+    setting=True,
+    help="that the results are for; by default that of the fastest set of rows",
+)
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="pump",
     title="Pump or turbine characteristic",
     summary="The head curve, power and best efficiency of a pump or a turbine, with the affinity laws across speeds.",
     inputs=(
         Input("mode", "Machine", "", kinds.TEXT, choices=("pump", "turbine"), setting=True, help="by default `pump`"),
-        Input("pressure_rise", "Pressure rise", r"\Delta p", kinds.PRESSURE,
-              "dp, Δp, delta p, pressure difference, differential pressure, pressure, head, H, pressure drop, inlet pressure",
-              sign="not negative", help="outlet less inlet; for a turbine, inlet less outlet"),
-        inputs.from_zero(inputs.SPEED), inputs.from_zero(inputs.TORQUE), POWER, RATED, INLET, OUTLET,
+        Input(
+            "pressure_rise",
+            "Pressure rise",
+            r"\Delta p",
+            kinds.PRESSURE,
+            "dp, Δp, delta p, pressure difference, differential pressure, pressure, head, H, pressure drop, "
+            "inlet pressure",
+            sign="not negative",
+            help="outlet less inlet; for a turbine, inlet less outlet",
+        ),
+        inputs.from_zero(inputs.SPEED),
+        inputs.from_zero(inputs.TORQUE),
+        POWER,
+        RATED,
+        INLET,
+        OUTLET,
         inputs.rise("of the outlet gauge over the inlet gauge"),
-        *(inputs.from_zero(item) if item.name in ("flow", "volume", "mass", "meter_drop") else item for item in inputs.FLOWS),
+        *(
+            inputs.from_zero(item) if item.name in ("flow", "volume", "mass", "meter_drop") else item
+            for item in inputs.FLOWS
+        ),
         *inputs.BASIC,
     ),
     fluid_keys=inputs.BASIC_KEYS,
-    needs={"": ("flow", "head"), "mode=turbine": ("efficiency",), "torque": ("efficiency",), "input_power": ("efficiency",),
-           "!mode=turbine": ("scaled_flow", "scaled_head"), "inlet_diameter": ("outlet_diameter",)},
+    needs={
+        "": ("flow", "head"),
+        "mode=turbine": ("efficiency",),
+        "torque": ("efficiency",),
+        "input_power": ("efficiency",),
+        "!mode=turbine": ("scaled_flow", "scaled_head"),
+        "inlet_diameter": ("outlet_diameter",),
+    },
     ways=(
-        *inputs.FLOW_WAYS, *inputs.FLUID_WAYS,
+        *inputs.FLOW_WAYS,
+        *inputs.FLUID_WAYS,
         inputs.way(POWER, "<torque> <speed>", lambda torque, speed: torque * speed, raw=True),
         inputs.way(RATED, "", lambda speed: np.median(speed[speed > 0.9 * speed.max()]), frozen=True, fallback=True),
     ),
     formulas=(
-        *_head("!mode=turbine", 1), *_head("mode=turbine", -1),
-        Formula("water_power", "Water power", "P_w", kinds.POWER, "<density> <gravity> <flow> <head>",
-                lambda flow, head, density, gravity: density * gravity * flow * head),
-        Formula("efficiency", "Efficiency", r"\eta", kinds.NUMBER, r"\frac{<water_power>}{<input_power>}",
-                lambda water_power, input_power: water_power / input_power, when="!mode=turbine"),
-        Formula("efficiency", "Efficiency", r"\eta", kinds.NUMBER, r"\frac{<input_power>}{<water_power>}",
-                lambda water_power, input_power: input_power / water_power, when="mode=turbine"),
-        *_scaled("flow", "Flow", "Q_0", kinds.FLOW, 1), *_scaled("head", "Head", "H_0", kinds.HEAD, 2),
+        *_head("!mode=turbine", 1),
+        *_head("mode=turbine", -1),
+        Formula(
+            "water_power",
+            "Water power",
+            "P_w",
+            kinds.POWER,
+            "<density> <gravity> <flow> <head>",
+            lambda flow, head, density, gravity: density * gravity * flow * head,
+        ),
+        Formula(
+            "efficiency",
+            "Efficiency",
+            r"\eta",
+            kinds.NUMBER,
+            r"\frac{<water_power>}{<input_power>}",
+            lambda water_power, input_power: water_power / input_power,
+            when="!mode=turbine",
+        ),
+        Formula(
+            "efficiency",
+            "Efficiency",
+            r"\eta",
+            kinds.NUMBER,
+            r"\frac{<input_power>}{<water_power>}",
+            lambda water_power, input_power: input_power / water_power,
+            when="mode=turbine",
+        ),
+        *_scaled("flow", "Flow", "Q_0", kinds.FLOW, 1),
+        *_scaled("head", "Head", "H_0", kinds.HEAD, 2),
     ),
     extras=("speed",),
     rules=(
         Rule(lambda speed: speed <= 0, "the speed of a pump must be above zero", when="!mode=turbine"),
-        *inputs.FLOW_RULES, *inputs.FLUID_RULES,
+        *inputs.FLOW_RULES,
+        *inputs.FLUID_RULES,
     ),
     outputs=(
         Output("shutoff_head", "Shut-off head", "H_s", kinds.HEAD),
@@ -193,10 +277,16 @@ EXPERIMENT = Experiment(
     ),
     equations=(
         Equation("The head curve", "H_0 = H_s + a Q_0 + b Q_0^2", "shutoff_head"),
-        Equation("The efficiency against the flow or speed x; the cube is fitted from seven settings",
-                 r"\eta = c_1 x + c_2 x^2 + c_3 x^3", "best_efficiency"),
+        Equation(
+            "The efficiency against the flow or speed x; the cube is fitted from five settings",
+            r"\eta = c_1 x + c_2 x^2 + c_3 x^3",
+            "best_efficiency",
+        ),
     ),
     checks=("An efficiency above 1; a peak outside the range measured; a shut-off head extrapolated from afar.",),
-    analyse=analyse, expect=expect, check=check, interpret=interpret, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    interpret=interpret,
+    plots=plots,
 )
-# fmt: on

@@ -78,7 +78,8 @@ def check(view: View) -> Iterator[Finding]:
     if drowned.any():
         yield note(
             "drowned",
-            "The tailwater is deeper than the depth conjugate to the jet, so the gate is drowned. These rows are fitted "
+            "The tailwater is deeper than the depth conjugate to the jet, so the gate is drowned. "
+            "These rows are fitted "
             "apart, on the difference of the two levels.",
             view.lines_where(drowned),
         )
@@ -100,8 +101,14 @@ def plots(view: View) -> Iterator[Plot]:
     drowned = is_drowned(view, len(view.lines))
     points: list[Layer] = [Points("free", ~drowned), Points("drowned", drowned, hollow=True)]
     if not drowned.all():
-        yield Plot("discharge", "Measured against ideal flow: the slope is Cd.", "ideal_flow", "flow",
-                   [*points, Fitted("free flow", "fitted Cd")], residuals=["free flow"])  # fmt: skip
+        yield Plot(
+            "discharge",
+            "Measured against ideal flow: the slope is Cd.",
+            "ideal_flow",
+            "flow",
+            [*points, Fitted("free flow", "fitted Cd")],
+            residuals=["free flow"],
+        )
     grid = spread(view["opening_ratio"], 1.1)
     fitted = Fitted("contraction", "fitted Cc", _coefficient_at, (grid[0], grid[-1]))
     theory = Curve("Cc = 0.611", grid, _coefficient_at(grid, channels.GATE_CONTRACTION))
@@ -113,22 +120,32 @@ def plots(view: View) -> Iterator[Plot]:
         [*points, fitted, theory],
     )
     if drowned.any():
-        yield Plot("drowned", "The drowned rows: the slope is their Cd.", "drowned_flow", "flow",
-                   [Points("drowned", drowned), Fitted("drowned flow")], residuals=["drowned flow"])  # fmt: skip
+        yield Plot(
+            "drowned",
+            "The drowned rows: the slope is their Cd.",
+            "drowned_flow",
+            "flow",
+            [Points("drowned", drowned), Fitted("drowned flow")],
+            residuals=["drowned flow"],
+        )
     if "jet" in view:
         remark = "With no loss, the flow passes from the upper limb to the lower at the same energy."
         yield flume.energy_plot(view, {"upstream": "upstream_depth", "jet": "jet"}, ~drowned, remark)
     if "force" in view:
         still = spread(view["still_force"])
-        yield Plot("force", "The thrust on the gate. The pressure falls towards the lip, so it is below that of still water.",
-                   "still_force", "force", [Points("from momentum", ~drowned), Curve("still water", still, still)])  # fmt: skip
+        yield Plot(
+            "force",
+            "The thrust on the gate. The pressure falls towards the lip, so it is below that of still water.",
+            "still_force",
+            "force",
+            [Points("from momentum", ~drowned), Curve("still water", still, still)],
+        )
 
 
 def _coefficient_at(ratio: Real, contraction: float) -> Real:
     return channels.gate_coefficient(contraction, ratio)
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="sluice_gate",
     title="Flow under a sluice gate",
@@ -137,40 +154,90 @@ EXPERIMENT = Experiment(
         flume.WIDTH,
         inputs.size("opening", "Gate opening", "a", "a, gate opening, yg, gate height"),
         flume.UPSTREAM,
-        Input("jet_depth", "Jet depth", "y_2", kinds.DEPTH, "y2, h2, vena contracta", sparse=True,
-              help="at the vena contracta"),
-        Input("tailwater_depth", "Tailwater depth", "y_3", kinds.DEPTH, "y3, h3, tailwater", sparse=True,
-              help="tells drowned rows from free ones"),
-        *inputs.FLOWS, *inputs.BASIC,
+        Input(
+            "jet_depth",
+            "Jet depth",
+            "y_2",
+            kinds.DEPTH,
+            "y2, h2, vena contracta",
+            sparse=True,
+            help="at the vena contracta",
+        ),
+        Input(
+            "tailwater_depth",
+            "Tailwater depth",
+            "y_3",
+            kinds.DEPTH,
+            "y3, h3, tailwater",
+            sparse=True,
+            help="tells drowned rows from free ones",
+        ),
+        *inputs.FLOWS,
+        *inputs.BASIC,
     ),
     fluid_keys=inputs.BASIC_KEYS,
     needs={"": ("flow", "ideal_flow")},
     ways=(*inputs.FLOW_WAYS, *inputs.FLUID_WAYS),
     formulas=(
-        Formula("ideal_flow", "Ideal flow", "Q_i", kinds.FLOW, r"<width> <opening> \sqrt{2 <gravity> <upstream_depth>}",
-                lambda upstream_depth, opening, width, gravity: width * opening * np.sqrt(2 * gravity * upstream_depth)),
+        Formula(
+            "ideal_flow",
+            "Ideal flow",
+            "Q_i",
+            kinds.FLOW,
+            r"<width> <opening> \sqrt{2 <gravity> <upstream_depth>}",
+            lambda upstream_depth, opening, width, gravity: width * opening * np.sqrt(2 * gravity * upstream_depth),
+        ),
         coefficient.ROW_CD,
-        Formula("opening_ratio", "Opening over upstream depth", "r", kinds.NUMBER, r"\frac{<opening>}{<upstream_depth>}",
-                lambda opening, upstream_depth: opening / upstream_depth),
-        flume.UNIT_FLOW, flume.froude(1, "upstream", "upstream_depth"), flume.energy(1, "upstream", "upstream_depth"),
-        Formula("drowned_flow", "Ideal flow if drowned", "Q_s", kinds.FLOW,
-                r"<width> <opening> \sqrt{2 <gravity> (<upstream_depth> - <tailwater_depth>)}",
-                lambda tailwater_depth, upstream_depth, opening, width, gravity:
-                width * opening * np.sqrt(2 * gravity * (upstream_depth - tailwater_depth))),
-        Formula("drowning_depth", "Tailwater that drowns the gate", "y_d", kinds.DEPTH,
-                r"y_\text{conjugate}(0.611 <opening>, <upstream_depth>)",
-                lambda tailwater_depth, opening, upstream_depth: channels.drowning_depth(opening, upstream_depth),
-                source="Bélanger's equation on the free jet"),
+        Formula(
+            "opening_ratio",
+            "Opening over upstream depth",
+            "r",
+            kinds.NUMBER,
+            r"\frac{<opening>}{<upstream_depth>}",
+            lambda opening, upstream_depth: opening / upstream_depth,
+        ),
+        flume.UNIT_FLOW,
+        flume.froude(1, "upstream", "upstream_depth"),
+        flume.energy(1, "upstream", "upstream_depth"),
+        Formula(
+            "drowned_flow",
+            "Ideal flow if drowned",
+            "Q_s",
+            kinds.FLOW,
+            r"<width> <opening> \sqrt{2 <gravity> (<upstream_depth> - <tailwater_depth>)}",
+            lambda tailwater_depth, upstream_depth, opening, width, gravity: (
+                width * opening * np.sqrt(2 * gravity * (upstream_depth - tailwater_depth))
+            ),
+        ),
+        Formula(
+            "drowning_depth",
+            "Tailwater that drowns the gate",
+            "y_d",
+            kinds.DEPTH,
+            r"y_\text{conjugate}(0.611 <opening>, <upstream_depth>)",
+            lambda tailwater_depth, opening, upstream_depth: channels.drowning_depth(opening, upstream_depth),
+            source="Bélanger's equation on the free jet",
+        ),
     ),
     extras=("jet_depth", "density"),
     rules=(
-        Rule(lambda opening, upstream_depth: opening >= upstream_depth,
-             "the opening must be less than upstream_depth: the gate is above the water", refuse=True),
-        Rule(lambda tailwater_depth, upstream_depth: tailwater_depth >= upstream_depth,
-             "tailwater_depth must be less than upstream_depth", refuse=True),
-        Rule(lambda jet_depth, upstream_depth: (jet_depth >= upstream_depth) | (jet_depth <= 0),
-             "jet_depth must lie between zero and upstream_depth", refuse=True),
-        *inputs.FLOW_RULES, *inputs.FLUID_RULES,
+        Rule(
+            lambda opening, upstream_depth: opening >= upstream_depth,
+            "the opening must be less than upstream_depth: the gate is above the water",
+            refuse=True,
+        ),
+        Rule(
+            lambda tailwater_depth, upstream_depth: tailwater_depth >= upstream_depth,
+            "tailwater_depth must be less than upstream_depth",
+            refuse=True,
+        ),
+        Rule(
+            lambda jet_depth, upstream_depth: (jet_depth >= upstream_depth) | (jet_depth <= 0),
+            "jet_depth must lie between zero and upstream_depth",
+            refuse=True,
+        ),
+        *inputs.FLOW_RULES,
+        *inputs.FLUID_RULES,
     ),
     outputs=(
         coefficient.CD,
@@ -187,9 +254,12 @@ EXPERIMENT = Experiment(
     equations=(
         coefficient.CD_EQUATION,
         Equation("The contraction is fitted through the energy equation", r"C_d = \frac{C_c}{\sqrt{1 + C_c r}}", "Cc"),
-        Equation("The thrust on the gate, from momentum, and that of still water",
-                 r"F = \rho b \left(\frac{g (y_1^2 - y_j^2)}{2} - \frac{q^2}{y_j} + \frac{q^2}{y_1}\right), \quad "
-                 r"F_h = \frac{\rho g b (y_1 - a)^2}{2}", "Cc"),
+        Equation(
+            "The thrust on the gate, from momentum, and that of still water",
+            r"F = \rho b \left(\frac{g (y_1^2 - y_j^2)}{2} - \frac{q^2}{y_j} + \frac{q^2}{y_1}\right), \quad "
+            r"F_h = \frac{\rho g b (y_1 - a)^2}{2}",
+            "Cc",
+        ),
         Equation("Drowned rows", "Q = C_s Q_s", "Cd_drowned"),
     ),
     checks=(
@@ -197,6 +267,9 @@ EXPERIMENT = Experiment(
         "Drowned rows are told by the tailwater, and fitted apart.",
         "An opening over two thirds of the upstream depth.",
     ),
-    analyse=analyse, expect=expect, check=check, interpret=interpret, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    interpret=interpret,
+    plots=plots,
 )
-# fmt: on

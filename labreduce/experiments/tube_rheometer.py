@@ -10,7 +10,7 @@ from labreduce.arrays import Array, Real, Values, varies
 from labreduce.errors import InputError
 from labreduce.experiments.declare import Equation, Experiment, Formula, Output, Variable
 from labreduce.experiments.plots import Plot, Points
-from labreduce.experiments.shared import inputs, rheometry
+from labreduce.experiments.shared import inputs, models, rheometry
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting.fitter import Fitter
@@ -24,7 +24,7 @@ X = ("apparent_rate", "slenderness", "diameter")
 
 def wall(model: Law, found: Mapping[str, float], rate: Array, diameter: Array, middle: float) -> tuple[Array, Array]:
     """The true shear rate and stress at the wall that the model gives for a measured 8V/D."""
-    curve = rheometry.curve_of(model, [found[name] for name in model.names])
+    curve = models.curve_of(model, [found[name] for name in model.names])
     if "slip_velocity" in found:
         speed, exponent = found["slip_velocity"], found.get("slip_exponent", 1.0)
         true = rheology.tube_wall_rate(curve, rate, lambda stress: 8 * speed * (stress / middle) ** exponent / diameter)
@@ -41,9 +41,9 @@ def geometry(lab: Fitter) -> rheometry.Geometry:
     middle = float(np.median(v["wall_stress"]))
     extra: dict[Parameter, float] = {}
     if "bagley" in corrections:
-        extra[Parameter("end_correction")] = 1.0
+        extra[Parameter("end_correction", may_vanish=True)] = 1.0
     if "mooney" in corrections:
-        extra[Parameter("slip_velocity", 0)] = 0.1 * float(np.median(v["velocity"]))
+        extra[Parameter("slip_velocity", 0, may_vanish=True)] = 0.1 * float(np.median(v["velocity"]))
         if lab.size > 6 or "slip_exponent" in lab.options.fix:
             extra[Parameter("slip_exponent", 0, 6)] = 1.0
 
@@ -117,7 +117,6 @@ def plots(view: View) -> Iterator[Plot]:
     yield Plot("apparent", caption, "apparent_rate", "wall_stress", each if len(tubes) <= 7 else [Points()], log="xy")
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="tube_rheometer",
     title="Tube rheometer",
@@ -125,22 +124,44 @@ EXPERIMENT = Experiment(
     inputs=(
         inputs.bore("diameter", "Bore", "D", "D, d, bore, tube diameter, capillary diameter, die diameter"),
         inputs.size("length", "Length", "L", "L, tube length, capillary length, die length"),
-        inputs.PRESSURE_DROP, *inputs.FLOWS, rheometry.RAMP, *inputs.BASIC,
+        inputs.PRESSURE_DROP,
+        *inputs.FLOWS,
+        rheometry.RAMP,
+        *inputs.BASIC,
     ),
     fluid_keys=inputs.BASIC_KEYS,
     needs={"": ("wall_stress", "apparent_rate", "slenderness")},
     ways=(*inputs.FLOW_WAYS, *inputs.FLUID_WAYS),
     formulas=(
         inputs.mean_velocity("velocity", "Mean velocity", "V", "diameter"),
-        Formula("wall_stress", "Wall shear stress", r"\tau_w", kinds.STRESS,
-                r"\frac{<pressure_drop> <diameter>}{4 <length>}",
-                lambda pressure_drop, diameter, length: pressure_drop * diameter / (4 * length)),
-        Formula("apparent_rate", "Apparent shear rate", r"\dot\gamma_a", kinds.RATE, r"\frac{8 <velocity>}{<diameter>}",
-                lambda velocity, diameter: 8 * velocity / diameter),
-        Formula("slenderness", "Length in radii", "L/R", kinds.NUMBER, "", lambda length, diameter: 2 * length / diameter),
-        Formula("reynolds", "Reynolds number", "Re", kinds.NUMBER, r"\frac{8 <density> <velocity>^2}{<wall_stress>}",
-                lambda density, velocity, wall_stress: 8 * density * velocity**2 / wall_stress,
-                source="Metzner and Reed 1955"),
+        Formula(
+            "wall_stress",
+            "Wall shear stress",
+            r"\tau_w",
+            kinds.STRESS,
+            r"\frac{<pressure_drop> <diameter>}{4 <length>}",
+            lambda pressure_drop, diameter, length: pressure_drop * diameter / (4 * length),
+        ),
+        Formula(
+            "apparent_rate",
+            "Apparent shear rate",
+            r"\dot\gamma_a",
+            kinds.RATE,
+            r"\frac{8 <velocity>}{<diameter>}",
+            lambda velocity, diameter: 8 * velocity / diameter,
+        ),
+        Formula(
+            "slenderness", "Length in radii", "L/R", kinds.NUMBER, "", lambda length, diameter: 2 * length / diameter
+        ),
+        Formula(
+            "reynolds",
+            "Reynolds number",
+            "Re",
+            kinds.NUMBER,
+            r"\frac{8 <density> <velocity>^2}{<wall_stress>}",
+            lambda density, velocity, wall_stress: 8 * density * velocity**2 / wall_stress,
+            source="Metzner and Reed 1955",
+        ),
     ),
     extras=("temperature", "ramp"),
     rules=(*inputs.FLOW_RULES, *inputs.FLUID_RULES),
@@ -152,22 +173,32 @@ EXPERIMENT = Experiment(
     ),
     fitted_columns=(
         Variable("true_stress", "Shear stress without end losses", r"\tau", kinds.STRESS),
-        rheometry.TRUE_RATE, rheometry.TRUE_VISCOSITY,
+        rheometry.TRUE_RATE,
+        rheometry.TRUE_VISCOSITY,
     ),
     equations=(
         *rheometry.EQUATIONS,
-        Equation("Laminar flow in a tube (Rabinowitsch and Mooney)",
-                 r"\frac{8V}{D} = \frac{4}{\tau_w^3} \int_0^{\tau_w} \tau^2 \dot\gamma(\tau) d\tau"),
-        Equation("For the power law this is", r"\tau_w = K \left(\frac{3n+1}{4n} \frac{8V}{D}\right)^n",
-                 model="power law"),
+        Equation(
+            "Laminar flow in a tube (Rabinowitsch and Mooney)",
+            r"\frac{8V}{D} = \frac{4}{\tau_w^3} \int_0^{\tau_w} \tau^2 \dot\gamma(\tau) d\tau",
+        ),
+        Equation(
+            "For the power law this is", r"\tau_w = K \left(\frac{3n+1}{4n} \frac{8V}{D}\right)^n", model="power law"
+        ),
         Equation("Bagley's end correction", r"\Delta p = 2 \tau \left(\frac{L}{R} + e\right)", "end_correction"),
-        Equation("Mooney's slip, which adds to 8V/D",
-                 r"\frac{8 V_s}{D} \left(\frac{\tau_w}{\tau_\text{median}}\right)^s", "slip_velocity"),
+        Equation(
+            "Mooney's slip, which adds to 8V/D",
+            r"\frac{8 V_s}{D} \left(\frac{\tau_w}{\tau_\text{median}}\right)^s",
+            "slip_velocity",
+        ),
     ),
     checks=(*rheometry.CHECKS, "The flow must be laminar: Re below 2100.", "A tube under 20 diameters long is noted."),
-    models=rheometry.MODEL_NAMES,
+    models=models.MODEL_NAMES,
     corrections=("bagley", "mooney"),
-    analyse=analyse, expect=rheometry.expect, check=check, interpret=interpret, plots=plots,
+    analyse=analyse,
+    expect=rheometry.expect,
+    check=check,
+    interpret=interpret,
+    plots=plots,
     across=rheometry.across(geometry),
 )
-# fmt: on

@@ -8,7 +8,17 @@ import numpy as np
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values, varies
 from labreduce.errors import InputError
-from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Input, Output, Rule, Variable
+from labreduce.experiments.declare import (
+    Equation,
+    Expectation,
+    Experiment,
+    Formula,
+    Function,
+    Input,
+    Output,
+    Rule,
+    Variable,
+)
 from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, spread
 from labreduce.experiments.shared import inputs
 from labreduce.experiments.view import View
@@ -21,10 +31,24 @@ from labreduce.rounding import percent
 
 VELOCITY = replace(inputs.VELOCITY, symbol="u", sign="not negative")
 DYNAMIC_PRESSURE = inputs.from_zero(inputs.DYNAMIC_PRESSURE)
-DISTANCE = Input("wall_distance", "Distance from the wall", "y", kinds.LENGTH, "y, height, distance from wall, distance",
-                 sign="not negative", help="from the bed in a channel; in a pipe it may run right across")  # fmt: skip
-RADIUS = Input("radius", "Distance from the axis", "r", kinds.LENGTH, "r, radial position, radial distance", sign="any",
-               help="negative on the far side")  # fmt: skip
+DISTANCE = Input(
+    "wall_distance",
+    "Distance from the wall",
+    "y",
+    kinds.LENGTH,
+    "y, height, distance from wall, distance",
+    sign="not negative",
+    help="from the bed in a channel; in a pipe it may run right across",
+)
+RADIUS = Input(
+    "radius",
+    "Distance from the axis",
+    "r",
+    kinds.LENGTH,
+    "r, radial position, radial distance",
+    sign="any",
+    help="negative on the far side",
+)
 LOG_LAW = laws.Law(
     "log law",
     (laws.Parameter("shear_velocity"), laws.Parameter("at_one_metre")),
@@ -142,7 +166,8 @@ def check(view: View) -> Iterator[Finding]:
     if y.min() > 0.3 * extent or y.max() < 0.65 * extent:
         yield warning(
             "outside_validity",
-            f"The readings run only from {percent(y.min() / extent)} to {percent(y.max() / extent)} of the way from the "
+            f"The readings run only from {percent(y.min() / extent)} to {percent(y.max() / extent)} of the way "
+            "from the "
             "wall, so much of the mean is extrapolated. Check the unit of the distances, or traverse further.",
         )
     last = view["velocity"][np.argsort(y)[-2:]]
@@ -163,7 +188,9 @@ def interpret(view: View) -> Iterator[str]:
     if traverse := view.fitted("traverse"):
         yield f"The profile has the shape of a {'laminar' if is_laminar(traverse) else 'turbulent'} flow."
         if "mean_velocity" in traverse:
-            yield f"The mean velocity is {percent(traverse['mean_velocity'] / traverse['max_velocity'])} of the greatest."
+            yield (
+                f"The mean velocity is {percent(traverse['mean_velocity'] / traverse['max_velocity'])} of the greatest."
+            )
 
 
 def plots(view: View) -> Iterator[Plot]:
@@ -188,8 +215,15 @@ def plots(view: View) -> Iterator[Plot]:
     away = Points(rows=(y > 1e-3 * extent) & (u > 0))
     if view.fitted("power law"):
         caption = "Velocity against distance from the wall on logarithmic axes: the slope is the exponent."
-        yield Plot("power-law", caption, "from_wall", "velocity", [away, Fitted("power law", "power law")], log="xy",
-                   residuals=["power law"])  # fmt: skip
+        yield Plot(
+            "power-law",
+            caption,
+            "from_wall",
+            "velocity",
+            [away, Fitted("power law", "power law")],
+            log="xy",
+            residuals=["power law"],
+        )
     if shear := view.fitted("log law").get("shear_velocity"):
         layers = [away, Fitted("log law", "log law, over the rows fitted")]
         if "kinematic_viscosity" in view and shear > 0:
@@ -207,51 +241,78 @@ def plots(view: View) -> Iterator[Plot]:
         )
 
 
-def _from_wall(tex: str, function: object, when: str) -> Formula:
-    return Formula("from_wall", DISTANCE.label, "y", kinds.LENGTH, tex, function, when=when)  # type: ignore[arg-type]
+def _from_wall(tex: str, function: Function, when: str) -> Formula:
+    return Formula("from_wall", DISTANCE.label, "y", kinds.LENGTH, tex, function, when=when)
 
 
-def _hidden(variable: Variable, function: object, frozen: bool = False) -> Formula:
+def _hidden(variable: Variable, function: Function, frozen: bool = False) -> Formula:
     return Formula(
         variable.name, variable.label, variable.symbol, variable.kind, "", function, when="geometry=pipe", frozen=frozen
-    )  # type: ignore[arg-type]
+    )
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="velocity_profile",
     title="Velocity profile",
     summary="The mean velocity, flow and shape of a traverse across a pipe, a channel or a boundary layer.",
     inputs=(
         Input("geometry", "Geometry", "", kinds.TEXT, choices=("pipe", "channel", "boundary_layer"), setting=True),
-        RADIUS, DISTANCE, VELOCITY, DYNAMIC_PRESSURE,
+        RADIUS,
+        DISTANCE,
+        VELOCITY,
+        DYNAMIC_PRESSURE,
         inputs.bore("diameter", "Bore", "D", "pipe diameter", help="of a pipe"),
         inputs.size("depth", "Depth of water", "d", "flow depth, water depth", help="of a channel"),
         inputs.size("width", "Width", "b", "channel width", help="of a channel, for its flow"),
-        Input("free_stream_velocity", "Free-stream velocity", "U", kinds.VELOCITY, setting=True,
-              help="of a boundary layer; by default that of the outermost readings"),
+        Input(
+            "free_stream_velocity",
+            "Free-stream velocity",
+            "U",
+            kinds.VELOCITY,
+            setting=True,
+            help="of a boundary layer; by default that of the outermost readings",
+        ),
         *inputs.FLUID,
     ),
     fluid_keys=inputs.FLUID_KEYS,
-    needs={"": ("geometry", "velocity", "from_wall"), "geometry=pipe": ("diameter", "side"), "geometry=channel": ("depth",)},
+    needs={
+        "": ("geometry", "velocity", "from_wall"),
+        "geometry=pipe": ("diameter", "side"),
+        "geometry=channel": ("depth",),
+    },
     ways=(
-        *inputs.pitot(VELOCITY, DYNAMIC_PRESSURE), *inputs.FLUID_WAYS, *inputs.VISCOSITY_WAYS,
-        inputs.way(RADIUS, r"\frac{<diameter>}{2} - <wall_distance>",
-                   lambda wall_distance, diameter: diameter / 2 - wall_distance, when="geometry=pipe"),
+        *inputs.pitot(VELOCITY, DYNAMIC_PRESSURE),
+        *inputs.FLUID_WAYS,
+        *inputs.VISCOSITY_WAYS,
+        inputs.way(
+            RADIUS,
+            r"\frac{<diameter>}{2} - <wall_distance>",
+            lambda wall_distance, diameter: diameter / 2 - wall_distance,
+            when="geometry=pipe",
+        ),
     ),
     formulas=(
-        _from_wall(r"\frac{<diameter>}{2} - \lvert <radius> \rvert",
-                   lambda radius, diameter: diameter / 2 - np.abs(radius), "geometry=pipe"),
+        _from_wall(
+            r"\frac{<diameter>}{2} - \lvert <radius> \rvert",
+            lambda radius, diameter: diameter / 2 - np.abs(radius),
+            "geometry=pipe",
+        ),
         _from_wall("", lambda wall_distance: wall_distance, "!geometry=pipe"),
         _hidden(Variable("side", "Side", "", kinds.NUMBER), lambda radius: _sides(radius), frozen=True),
         _hidden(replace(RADIUS, name="mirrored"), lambda radius: -radius),
     ),
     extras=("kinematic_viscosity", "width", "free_stream_velocity"),
     rules=(
-        Rule(lambda radius, diameter: np.abs(radius) > 0.5005 * diameter,
-             "the radius or wall_distance lies outside the pipe's diameter", refuse=True),
-        Rule(lambda wall_distance, depth: wall_distance > 1.001 * depth,
-             "wall_distance lies above the depth of the water", refuse=True),
+        Rule(
+            lambda radius, diameter: np.abs(radius) > 0.5005 * diameter,
+            "the radius or wall_distance lies outside the pipe's diameter",
+            refuse=True,
+        ),
+        Rule(
+            lambda wall_distance, depth: wall_distance > 1.001 * depth,
+            "wall_distance lies above the depth of the water",
+            refuse=True,
+        ),
         *inputs.FLUID_RULES,
     ),
     outputs=(
@@ -269,21 +330,37 @@ EXPERIMENT = Experiment(
         Output("reynolds", "Reynolds number, on the bore or the depth", "Re", kinds.NUMBER),
     ),
     equations=(
-        Equation("The mean, from a smooth curve through the readings with no slip at the wall",
-                 r"V = \frac{1}{A} \int u dA, \quad Q = V A", "mean_velocity"),
-        Equation("The coefficients of kinetic energy and momentum",
-                 r"\alpha = \frac{1}{A V^3} \int u^3 dA, \quad \beta = \frac{1}{A V^2} \int u^2 dA", "alpha"),
-        Equation("The thicknesses", r"\delta^* = \int \left(1 - \frac{u}{U}\right) dy, \quad \theta = \int \frac{u}{U} "
-                 r"\left(1 - \frac{u}{U}\right) dy, \quad H = \frac{\delta^*}{\theta}", "shape_factor"),
+        Equation(
+            "The mean, from a smooth curve through the readings with no slip at the wall",
+            r"V = \frac{1}{A} \int u dA, \quad Q = V A",
+            "mean_velocity",
+        ),
+        Equation(
+            "The coefficients of kinetic energy and momentum",
+            r"\alpha = \frac{1}{A V^3} \int u^3 dA, \quad \beta = \frac{1}{A V^2} \int u^2 dA",
+            "alpha",
+        ),
+        Equation(
+            "The thicknesses",
+            r"\delta^* = \int \left(1 - \frac{u}{U}\right) dy, \quad \theta = \int \frac{u}{U} "
+            r"\left(1 - \frac{u}{U}\right) dy, \quad H = \frac{\delta^*}{\theta}",
+            "shape_factor",
+        ),
         Equation("The power law", r"u \propto y^m", "power_exponent"),
-        Equation("The shear velocity: by the log law over the inner 30 % of a turbulent flow, or for a laminar pipe",
-                 r"u = \frac{u_*}{0.41} \ln y + B \quad \text{or} \quad u_*^2 = \frac{8 \nu V}{D}", "shear_velocity"),
+        Equation(
+            "The shear velocity: by the log law over the inner 30 % of a turbulent flow, or for a laminar pipe",
+            r"u = \frac{u_*}{0.41} \ln y + B \quad \text{or} \quad u_*^2 = \frac{8 \nu V}{D}",
+            "shear_velocity",
+        ),
     ),
     checks=(
         "α, β, the shape factor and the exponent beside the parabola or the one-seventh law.",
         "A traverse that covers too little of the section, or stops inside the boundary layer.",
         "The smooth-wall log law (κ 0.41, B 5.0) is drawn from 30 wall units outwards.",
     ),
-    analyse=analyse, expect=expect, check=check, interpret=interpret, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    interpret=interpret,
+    plots=plots,
 )
-# fmt: on

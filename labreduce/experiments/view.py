@@ -7,6 +7,8 @@ import numpy as np
 
 from labreduce.arrays import Array, Index, Real
 from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.fit import Fit
+from labreduce.fitting.laws import Law
 from labreduce.fitting.propagate import Solution
 
 
@@ -30,9 +32,13 @@ class View:
     def results(self) -> dict[str, Estimate]:
         return self.solution.estimates
 
+    def known(self, name: str) -> Array:
+        """A column without its gaps; empty if it was not given."""
+        return self[name][~np.isnan(self[name])] if name in self else np.zeros(0)
+
     def typical(self, name: str) -> float:
         """The median of a column, or a constant's value; NaN if there is none."""
-        known = self[name][~np.isnan(self[name])] if name in self else []
+        known = self.known(name)
         return float(np.median(known)) if len(known) else np.nan
 
     def u(self, name: str) -> Array:
@@ -47,6 +53,8 @@ class View:
         record = self.solution.fitter.records.get(name)
         return record.term.named() if record else {}
 
-    def law(self, name: str) -> str:
-        """The name of the law that a fit used."""
-        return str(self.solution.fitter.records[name].term.objective.law.name)  # type: ignore[attr-defined]
+    def law(self, name: str) -> Law:
+        """The law that a fit used."""
+        fit = self.solution.fitter.records[name].term
+        assert isinstance(fit, Fit)
+        return fit.objective.law

@@ -6,8 +6,18 @@ import numpy as np
 
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values
-from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Input, Output, Rule, Slip
-from labreduce.experiments.plots import Curve, Fitted, Plot, Points, level, spread
+from labreduce.experiments.declare import (
+    Equation,
+    Expectation,
+    Experiment,
+    Formula,
+    Function,
+    Input,
+    Output,
+    Rule,
+    Slip,
+)
+from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, level, spread
 from labreduce.experiments.shared import coefficient, inputs
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, note
@@ -61,36 +71,49 @@ def check(view: View) -> Iterator[Finding]:
 def plots(view: View) -> Iterator[Plot]:
     fit, heads = coefficient.FIT, spread(view["head"])
     yield Plot("rating", "The rating curve.", "head", "flow", [Points(), Fitted(fit, "fitted Cd")], residuals=[fit])
-    layers = [Points(), Fitted(coefficient.LOG_LINE, "free exponent")]
-    yield Plot("log-log", "Flow against head on logarithmic axes: the slope is the exponent.", "head", "flow", layers,
-               log="xy")  # fmt: skip
+    layers: list[Layer] = [Points(), Fitted(coefficient.LOG_LINE, "free exponent")]
+    yield Plot(
+        "log-log", "Flow against head on logarithmic axes: the slope is the exponent.", "head", "flow", layers, log="xy"
+    )
     source, handbook = correlation(view, heads)
     usual = level("usual value", heads, USUAL[view.choices["shape"]][0])
     reference = Curve(source, heads, handbook) if np.isfinite(handbook).any() else usual
     yield Plot("coefficient", "Cd of each row.", "head", "row_Cd", [Points(), Fitted(fit, "fitted Cd"), reference])
 
 
-def _ideal(tex: str, function: object, shape: str) -> Formula:
-    return Formula("ideal_flow", "Ideal flow", "Q_i", kinds.FLOW, tex, function, when=f"shape={shape}")  # type: ignore[arg-type]
+def _ideal(tex: str, function: Function, shape: str) -> Formula:
+    return Formula("ideal_flow", "Ideal flow", "Q_i", kinds.FLOW, tex, function, when=f"shape={shape}")
 
 
-# fmt: off
 EXPERIMENT = Experiment(
     name="weir",
     title="Flow over a weir",
     summary="The discharge coefficient of a V-notch, rectangular or broad-crested weir.",
     inputs=(
         Input("shape", "Shape", "", kinds.TEXT, choices=tuple(USUAL), setting=True),
-        Input("angle", "Notch angle", r"\theta", kinds.ANGLE, "notch angle, theta, θ", setting=True,
-              slips=(Slip(2, "the half-angle was given for the whole angle"), Slip(0.5, "the angle was doubled")),
-              help="the whole angle of a V-notch"),
+        Input(
+            "angle",
+            "Notch angle",
+            r"\theta",
+            kinds.ANGLE,
+            "notch angle, theta, θ",
+            setting=True,
+            slips=(Slip(2, "the half-angle was given for the whole angle"), Slip(0.5, "the angle was doubled")),
+            help="the whole angle of a V-notch",
+        ),
         inputs.size("width", "Crest width", "b", "b, crest width, notch width", help="of the other shapes"),
-        Input("head", "Head", "H", kinds.DEPTH,
-              "H, h, height, head over weir, head over crest, head over notch, head above crest, water head, الارتفاع",
-              help="above the crest, or the vertex of the notch"),
+        Input(
+            "head",
+            "Head",
+            "H",
+            kinds.DEPTH,
+            "H, h, height, head over weir, head over crest, head over notch, head above crest, water head, الارتفاع",
+            help="above the crest, or the vertex of the notch",
+        ),
         inputs.size("crest_height", "Crest height", "P", "P, weir height", help="for the handbook's curve"),
         inputs.size("channel_width", "Channel width", "B", help="for the handbook's curve"),
-        *inputs.FLOWS, *inputs.BASIC,
+        *inputs.FLOWS,
+        *inputs.BASIC,
     ),
     fluid_keys=inputs.BASIC_KEYS,
     needs={"": ("shape", "flow", "ideal_flow")},
@@ -98,30 +121,30 @@ EXPERIMENT = Experiment(
     formulas=(
         _ideal(r"\frac{8}{15} \tan\frac{<angle>}{2} \sqrt{2 <gravity>} <head>^{5/2}", weirs.v_notch_flow, "v_notch"),
         _ideal(r"\frac{2}{3} <width> \sqrt{2 <gravity>} <head>^{3/2}", weirs.rectangular_flow, "rectangular"),
-        _ideal(r"<width> \sqrt{<gravity>} \left(\frac{2 <head>}{3}\right)^{3/2}", weirs.broad_crested_flow,
-               "broad_crested"),
+        _ideal(
+            r"<width> \sqrt{<gravity>} \left(\frac{2 <head>}{3}\right)^{3/2}", weirs.broad_crested_flow, "broad_crested"
+        ),
         coefficient.ROW_CD,
     ),
     extras=("crest_height", "channel_width"),
     rules=(
         Rule(lambda angle: angle >= np.pi, "angle must be less than 180 deg", refuse=True),
-        Rule(lambda width, channel_width: width > 1.001 * channel_width, "width cannot exceed channel_width", refuse=True),
-        *inputs.FLOW_RULES, *inputs.FLUID_RULES,
+        Rule(
+            lambda width, channel_width: width > 1.001 * channel_width, "width cannot exceed channel_width", refuse=True
+        ),
+        *inputs.FLOW_RULES,
+        *inputs.FLUID_RULES,
     ),
-    outputs=(
-        coefficient.CD,
-        Output("exponent", "Exponent of the head", "m", kinds.NUMBER, check=True),
-    ),
-    equations=(
-        coefficient.CD_EQUATION,
-        Equation("The check, with a free exponent", "Q = a H^m", "exponent"),
-    ),
+    outputs=(coefficient.CD, Output("exponent", "Exponent of the head", "m", kinds.NUMBER, check=True)),
+    equations=(coefficient.CD_EQUATION, Equation("The check, with a free exponent", "Q = a H^m", "exponent")),
     checks=(
         "Cd against its usual range, and the exponent against 2.5 or 1.5.",
         "A zero error on the head, with the offset that would explain it.",
         "Cd beside Kindsvater-Shen (20° to 100°, H 50 to 380 mm), Kindsvater-Carter (H ≥ 30 mm, b ≥ 150 mm, "
         "P ≥ 100 mm, H/P ≤ 2.5) or Rehbock (H 30 to 750 mm, P ≥ 60 mm, H/P ≤ 1), only within those ranges.",
     ),
-    analyse=analyse, expect=expect, check=check, plots=plots,
+    analyse=analyse,
+    expect=expect,
+    check=check,
+    plots=plots,
 )
-# fmt: on

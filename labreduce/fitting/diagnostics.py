@@ -5,13 +5,13 @@ that grows as |y| to the power -1, 0, 1 and 2, and must hold under every one of 
 plausible. Stated uncertainties that χ² bears out are taken alone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import fdtrc, ndtr, stdtr
 
 from labreduce.arrays import Array, Index, thin
-from labreduce.fitting.solve import SEARCH_ROWS, Fit
+from labreduce.fitting.fit import SEARCH_ROWS, Fit
 
 OUTLIER_CHANCE = 0.005
 PATTERN_CHANCE = 0.002
@@ -34,9 +34,8 @@ class Residuals:
 
     def keep(self, rows: Index) -> "Residuals":
         noises = [noise[rows] for noise in self.noises]
-        parts = (self.rows, self.x, self.gaps, self.design, self.scale)
-        a, b, c, d, e = (part[rows] for part in parts)
-        return Residuals(a, b, c, d, e, noises, self.stated, self.leeway[rows])
+        by_row = {name: getattr(self, name)[rows] for name in ("rows", "x", "gaps", "design", "scale", "leeway")}
+        return replace(self, noises=noises, **by_row)
 
     def without(self, positions: list[int]) -> "Residuals":
         return self.keep(np.flatnonzero(~np.isin(self.rows, positions)))
@@ -80,14 +79,17 @@ def _basis(design: Array) -> Array:
 
 
 def find_outliers(residuals: Residuals) -> list[int]:
-    """Positions of the rows that the others cannot account for. Several are tried, so that two cannot hide each other."""
+    """Positions of the rows that the others cannot account for.
+
+    Several are tried, so that two cannot hide each other.
+    """
     count = len(residuals.rows)
     if count > SEARCH_ROWS:
         return _spikes(residuals)
     suspects: list[int] = []
     sure = 0
     for _ in range(min(max(count // 4, 1), 5)):
-        if len(residuals.rows) - residuals.design.shape[1] < 3:
+        if len(residuals.rows) - residuals.design.shape[1] < (2 if residuals.stated else 3):
             break
         chances, misses = _left_out(residuals)
         large = np.abs(misses) > np.maximum(4 * SMALLEST * residuals.scale, 4 * residuals.leeway)

@@ -10,11 +10,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from labreduce.arrays import Array, Index, Mask, Values, thin
+from labreduce.arrays import Array, Index, Mask, Real, Values, thin
 from labreduce.errors import InputError
+from labreduce.fitting.fit import SEARCH_ROWS, Fit
 from labreduce.fitting.laws import Law
 from labreduce.fitting.objective import Deviation, Objective, Space
-from labreduce.fitting.solve import SEARCH_ROWS, Fit, solve
+from labreduce.fitting.solve import solve
 from labreduce.fitting.sources import Source, Term
 from labreduce.fitting.traverse import Summary, Traverse, summarise
 
@@ -56,7 +57,7 @@ class Record:
         return replace(self.term.objective, x=x, y=y)
 
 
-def column(value: Array, size: int, rows: Index) -> Array:
+def column(value: Real, size: int, rows: Index) -> Array:
     whole = np.broadcast_to(value, (size,))
     return np.asarray(whole if len(rows) == size and np.ndim(value) else whole[rows], dtype=float)
 
@@ -192,16 +193,16 @@ class Replay(Fitter):
     def _summarised(self, record: Record, function: Summary) -> Array:
         return self._fitted(record)
 
-    def fit(self, name: str, *_: object, **__: object) -> dict[str, float]:  # type: ignore[override]
+    def fit(self, name: str, *_: object, **__: object) -> dict[str, float]:
         record = self.records.get(name)
         return record.term.named(self._fitted(record)) if record else {}
 
-    def choose(self, name: str, laws: Sequence[Law], *_: object, **__: object) -> tuple[Law, dict[str, float]]:  # type: ignore[override]
+    def choose(self, name: str, laws: Sequence[Law], *_: object, **__: object) -> tuple[Law, dict[str, float]]:
         fit = self.records[name].term
         assert isinstance(fit, Fit)
         return fit.objective.law, self.fit(name)
 
-    def summarise(self, name: str, function: Summary, *_: object, **__: object) -> dict[str, float]:  # type: ignore[override]
+    def summarise(self, name: str, function: Summary, *_: object, **__: object) -> dict[str, float]:
         record = self.records[name]
         return record.term.named(self._summarised(record, function))
 

@@ -14,6 +14,7 @@ class Parameter:
     name: str
     lower: float = -math.inf
     upper: float = math.inf
+    may_vanish: bool = False  # the law makes sense with it at zero
     factor: bool = False  # multiplies the whole law, so under log residuals its interval is even in the logarithm
 
 
@@ -27,7 +28,7 @@ class Law:
     name: str
     parameters: tuple[Parameter, ...]
     function: Callable[..., Real]
-    starts: Callable[..., Sequence[Sequence[float]]]
+    starts: Callable[..., Sequence[Sequence[float] | Array]]
     sizes: Callable[..., Sequence[float]] | None = None
 
     @property

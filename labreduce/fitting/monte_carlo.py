@@ -12,9 +12,10 @@ import numpy as np
 from labreduce.arrays import Array, Values
 from labreduce.errors import InputError
 from labreduce.fitting.estimate import Estimate, coverage_factor
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import Fitter, Linearised, Record
 from labreduce.fitting.propagate import Solution
-from labreduce.fitting.solve import Fit
+from labreduce.fitting.solve import refit
 from labreduce.fitting.traverse import GAP, SPACING, Summary, Traverse
 
 SEED = 101
@@ -35,7 +36,7 @@ class _Drawn(Linearised):
             return np.full(len(fit.values), np.nan)
         spread = math.sqrt(fit.widening**2 - 1) if fit.weighted else fit.widening * bool(fit.parts)
         noise = spread * self.rng.standard_normal(len(record.rows))
-        return fit.again(replace(objective, offset=noise - fit.objective.residuals(fit.values)))
+        return refit(fit, replace(objective, offset=noise - fit.objective.residuals(fit.values)))
 
     def _summarised(self, record: Record, function: Summary) -> Array:
         term = record.term

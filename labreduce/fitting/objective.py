@@ -30,6 +30,11 @@ class Objective:
     deviations: tuple[Deviation, ...] = ()
     offset: Real = 0.0  # added to the weighted residuals, to simulate other scatter
 
+    @property
+    def scale(self) -> float:
+        """The size of a gap that is as large as the readings."""
+        return (float(np.sqrt(np.mean(self.y**2))) or 1.0) if self.space == "absolute" else 1.0
+
     def subset(self, rows: Index) -> "Objective":
         def cut(column: Array | None) -> Array | None:
             return None if column is None else column[rows]
@@ -90,6 +95,6 @@ class Objective:
             above[column] = min(parameters[column] + step, upper[column])
             forward = here is not None and above[column] > parameters[column] + step / 2
             below[column] = parameters[column] if forward else max(parameters[column] - step, lower[column])
-            change = self.residuals(above) - (here if forward else self.residuals(below))
+            change = self.residuals(above) - (here if here is not None and forward else self.residuals(below))
             slopes.append(change / (above[column] - below[column]))
         return np.column_stack(slopes) if slopes else np.zeros((len(self.y), 0))

@@ -9,8 +9,8 @@ import numpy as np
 
 from labreduce.arrays import Array, Mask, Real, Values
 from labreduce.fitting.estimate import Estimate, Share, coverage_factor, effective_dof
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import Fitter, Linearised, Options, Replay
-from labreduce.fitting.solve import Fit
 from labreduce.fitting.sources import STEP, Source, Term
 
 _SHARED_STEP = 1e-2
@@ -112,7 +112,7 @@ def propagate(problem: Problem, omit: Sequence[int] = ()) -> Solution:
     return Solution(problem, fitter, values | late, estimates, pairs, *roots)
 
 
-def _entangled(fitter: Fitter, depends: list[Mask], count: int) -> Mask:
+def _entangled(fitter: Fitter, depends: list[Real], count: int) -> Mask:
     """The pairs of results that come from different fits to some of the same rows."""
     pairs = np.zeros((count, count), bool)
     for (a, on_a), (b, on_b) in permutations(zip(fitter.records.values(), depends, strict=True), 2):

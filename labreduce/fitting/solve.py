@@ -1,84 +1,19 @@
-"""One least-squares fit through lmfit, and the covariance of its parameters."""
+"""One least-squares fit through lmfit."""
 
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import lmfit
 import numpy as np
-from scipy.special import chdtrc
 
-from labreduce.arrays import Array, Index, thin
+from labreduce.arrays import Array, thin
 from labreduce.errors import InputError, counted
-from labreduce.fitting.estimate import effective_dof
+from labreduce.fitting.covariance import estimate_covariance, measure
+from labreduce.fitting.fit import SEARCH_ROWS, Fit
 from labreduce.fitting.objective import Objective
-from labreduce.fitting.sources import Term
-
-SCATTER = "scatter about the fit"
-EXCESS = "scatter beyond the stated uncertainties"
-SEARCH_ROWS = 5000  # starting values and derivatives come from this many rows of a longer table
-_EXACT = 1e-11
-
-
-@dataclass
-class Fit(Term):
-    objective: Objective
-    lower: Array
-    upper: Array
-    free: Index
-    converged: bool = True
-    at_bound: dict[str, float] = field(default_factory=dict)
-    chi2: float = 0.0  # the sum of squares that was minimised
-    chi2_p: float | None = None  # the chance of so large a χ², where uncertainties are stated
-    widening: float = 1.0  # the factor on the covariance's root: without stated uncertainties, the scatter itself
-    r_squared: float | None = None
-    determined: bool = True
-    robust_u: dict[str, float] = field(default_factory=dict)  # without assuming that all rows scatter alike
-
-    @property
-    def weighted(self) -> bool:
-        return bool(self.objective.deviations)
-
-    @property
-    def spare(self) -> int:
-        """Rows beyond those that the parameters use up."""
-        return len(self.objective.y) - len(self.free)
-
-    @property
-    def moving(self) -> Index:
-        """The parameters that are neither fixed nor on a bound."""
-        return np.array([place for place in self.free if self.names[place] not in self.at_bound], dtype=np.intp)
-
-    def jacobian(self, objective: Objective, columns: Index) -> Array:
-        return objective.jacobian(self.values, columns, self.sizes, self.lower, self.upper)
-
-    def step(self, objective: Objective) -> Array:
-        """The parameters for slightly different data: one Gauss-Newton step, which is exact to first order."""
-        moved, columns = self.values.copy(), self.moving
-        jacobian = self.jacobian(objective, columns)
-        norms = np.linalg.norm(jacobian, axis=0) + 1e-300
-        moved[columns] -= np.linalg.lstsq(jacobian / norms, objective.residuals(self.values), rcond=1e-9)[0] / norms
-        return moved
-
-    def again(self, objective: Objective) -> Array:
-        """The parameters for other data, by a full fit from the present ones."""
-        return _minimise(self, objective, self.values, False)[0]
-
-    @property
-    def aicc(self) -> float | None:
-        """Akaike's criterion for small samples, with the scatter counted as a parameter (Hurvich and Tsai 1989)."""
-        rows, k = len(self.objective.y), len(self.free) + 1
-        if rows <= k + 1:
-            return None
-        sigma = self.objective.sigma(self.values, self.objective.model(self.values))
-        floor = float(np.mean((1e-5 * _y_scale(self.objective) / sigma) ** 2))  # below this, only rounding differs
-        return rows * math.log(max(self.chi2 / rows, floor)) + 2 * k + 2 * k * (k + 1) / (rows - k - 1)
-
-
-def _y_scale(objective: Objective) -> float:
-    return float(np.sqrt(np.mean(objective.y**2))) or 1.0 if objective.space == "absolute" else 1.0
 
 
 def solve(
@@ -117,11 +52,16 @@ def solve(
         fit.values, fit.converged = _minimise(fit, objective, fit.values, roughly)
     if roughly:
         fit.determined = fit.converged
-        _measure(fit)
+        measure(fit)
     else:
         _settle_on_bounds(fit)
-        _estimate_covariance(fit, _measure(fit))
+        estimate_covariance(fit, measure(fit))
     return fit
+
+
+def refit(fit: Fit, objective: Objective) -> Array:
+    """The parameters for other data, by a full fit from the present ones."""
+    return _minimise(fit, objective, fit.values, False)[0]
 
 
 def _polish(fit: Fit) -> bool:
@@ -166,7 +106,7 @@ def _minimise(fit: Fit, objective: Objective, start: Array, roughly: bool) -> tu
     if not len(free):
         return start, True
     sizes = np.maximum(fit.sizes[free], np.abs(start[free]))
-    norm = 1.0 if objective.deviations else _y_scale(objective)
+    norm = 1.0 if objective.deviations else objective.scale
 
     def unpack(scaled: lmfit.Parameters) -> Array:
         values = start.copy()
@@ -211,56 +151,5 @@ def _settle_on_bounds(fit: Fit) -> None:
             moved = fit.values.copy()
             moved[place] = bound
             before, after = (np.mean(fit.objective.residuals(values) ** 2) for values in (fit.values, moved))
-            if after <= before * (1 + 1e-4) + (1e-7 * (1.0 if fit.weighted else _y_scale(fit.objective))) ** 2:
+            if after <= before * (1 + 1e-4) + (1e-7 * (1.0 if fit.weighted else fit.objective.scale)) ** 2:
                 fit.values, fit.at_bound[fit.names[place]] = moved, float(bound)
-
-
-def _measure(fit: Fit) -> Array:
-    """Set χ² and R², and return the fitted values."""
-    objective = fit.objective
-    model = objective.model(fit.values)
-    fit.chi2 = float(np.sum(objective.residuals(fit.values) ** 2))
-    measured, fitted = (np.log(objective.y), np.log(model)) if objective.space == "log" else (objective.y, model)
-    if fit.spare and np.ptp(measured):
-        fit.r_squared = float(1 - np.sum((measured - fitted) ** 2) / np.sum((measured - measured.mean()) ** 2))
-    return model
-
-
-def _estimate_covariance(fit: Fit, model: Array) -> None:
-    objective, free = fit.objective, fit.free
-    if not len(free):
-        fit.parts = {}
-        return
-    jacobian = fit.jacobian(objective, free)
-    norms = np.linalg.norm(jacobian, axis=0)
-    left, singular, right = np.linalg.svd(np.nan_to_num(jacobian / norms), full_matrices=False)
-    fit.determined = bool(fit.converged and norms.all() and singular[-1] > 1e-8 * singular[0])
-    if not fit.determined:
-        return
-    influence = np.zeros((len(fit.names), len(model)))  # how each row's residual moves each parameter
-    influence[free] = (right.T / singular / norms[:, None]) @ left.T
-    scatter = math.sqrt(fit.chi2 / fit.spare) if fit.spare else math.nan
-    if fit.weighted:
-        _from_stated(fit, influence, model, scatter)
-    elif fit.spare:
-        left_out = objective.residuals(fit.values) / np.maximum(1 - np.sum(left**2, axis=1), 1e-6)
-        fit.robust_u = fit.named(np.sqrt(influence**2 @ left_out**2))  # HC3 (MacKinnon and White 1985)
-        fit.widening, fit.dof = scatter, fit.spare
-        fit.parts = {SCATTER: scatter**2 * influence @ influence.T} if scatter > _EXACT * _y_scale(objective) else {}
-
-
-def _from_stated(fit: Fit, influence: Array, model: Array, scatter: float) -> None:
-    """Stated uncertainties count at face value, unless χ² is too large for them."""
-    objective = fit.objective
-    squares = np.array(objective.spreads(fit.values, model)) ** 2
-    total = squares.sum(axis=0)
-    shares = np.where(total > 0, squares / total, 1 / len(squares))
-    fit.parts = {}
-    for deviation, share in zip(objective.deviations, shares, strict=True):
-        fit.parts[deviation.label] = fit.parts.get(deviation.label, 0) + (influence * share) @ influence.T
-    fit.dof = effective_dof([(float(s.sum()), d.dof) for d, s in zip(objective.deviations, shares, strict=True)])
-    if fit.spare:
-        fit.chi2_p = float(chdtrc(fit.spare, fit.chi2))
-        if fit.chi2_p < 0.05:
-            fit.widening, fit.dof = scatter, fit.spare
-            fit.parts[EXCESS] = (scatter**2 - 1) * influence @ influence.T

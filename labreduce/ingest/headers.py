@@ -16,7 +16,10 @@ _DOT_ABOVE = "\u0307"
 
 @lru_cache(maxsize=8192)
 def name_key(text: str) -> str:
-    """A name without case, accents, spaces or punctuation. The dot of a rate (γ̇) is kept: without it, it is a strain."""
+    """A name without case, accents, spaces or punctuation.
+
+    The dot of a rate (γ̇) is kept: without it, it is a strain.
+    """
     letters = unicodedata.normalize("NFKD", tidy(text).replace("˙", _DOT_ABOVE).replace("∆", "Δ")).casefold()
     return "".join(c for c in letters if c.isalnum() or c == _DOT_ABOVE).replace("ɣ", "γ")
 

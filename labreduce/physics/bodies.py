@@ -62,7 +62,10 @@ def momentum_deficit(position: Array, ratio: Array, round_wake: bool, both_sides
 
 
 def viscosity_beyond_stokes(stokes_viscosity: Real, stokes_reynolds: Real) -> Real:
-    """The viscosity at which drag (24/Re)(1 + 0.15 Re^0.687) gives the same fall: Re < 800 (Schiller and Naumann 1933)."""
+    """The viscosity at which drag (24/Re)(1 + 0.15 Re^0.687) gives the same fall.
+
+    For Re below 800 (Schiller and Naumann 1933).
+    """
     low, high = np.zeros_like(stokes_reynolds) + 1e-3, np.ones_like(stokes_reynolds)
     for _ in range(50):
         middle = (low + high) / 2

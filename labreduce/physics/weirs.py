@@ -1,4 +1,7 @@
-"""Flow over weirs. Each correlation is given as the Cd of the plain equation, so that it can stand beside a measured one."""
+"""Flow over weirs.
+
+Each correlation is given as the Cd of the plain equation, so that it can stand beside a measured one.
+"""
 
 import numpy as np
 

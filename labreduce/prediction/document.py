@@ -79,7 +79,8 @@ def _equations(system: System, state: State) -> Iterator[tuple[str, str]]:
         yield (
             "Energy from inlet to outlet, with H a pump's head, or minus a turbine's",
             (
-                r"\frac{p_1}{\rho g} + z_1 + \alpha_1 \frac{V_1^2}{2g} + H = \frac{p_2}{\rho g} + z_2 + \alpha_2 \frac{V_2^2}{2g} + h_L"
+                r"\frac{p_1}{\rho g} + z_1 + \alpha_1 \frac{V_1^2}{2g} + H = \frac{p_2}{\rho g} + z_2 + \alpha_2 "
+                r"\frac{V_2^2}{2g} + h_L"
             ),
         )
     yield (

@@ -19,7 +19,10 @@ class GradeLines:
     pipe_placed: bool = False  # the pipe's height is on the same datum as the heads
 
     def follow(self, state: State, line: int, x: float, energy: float, height: float, backwards: bool = False) -> None:
-        """Walk a line in the direction of flow. Fittings lose their head at the start of their pipe, and an exit at its end."""
+        """Walk a line in the direction of flow.
+
+        Fittings lose their head at the start of their pipe, and an exit at its end.
+        """
         for stage in state.stages[line][:: -1 if backwards else 1]:
             if isinstance(stage, Machine):
                 self.rows.append((x, energy, energy, height))

@@ -106,7 +106,8 @@ def check_state(system: System, state: State, fitted_rates: tuple[float, float] 
     for stage in (stage for line in state.stages for stage in line if not isinstance(stage, Machine)):
         if np.ptp([sum(one.rise for one in branch) for branch in stage]) > 0.01:
             raise InputError(
-                f"the parallel branches of {named([branch[0] for branch in stage])} join again, so they must rise alike."
+                f"the parallel branches of {named([branch[0] for branch in stage])} join again, "
+                "so they must rise alike."
             )
     if found := [one for one in lawful if LAMINAR_BELOW < one.reynolds < TURBULENT_ABOVE]:
         yield warning(

@@ -60,7 +60,10 @@ def run_prediction(tree: Tree, reader: Reader, draws: int = 0) -> Results:
     lines = grade_lines(system, state)
     suction = np.nanmax([row[3] - row[2] for row in lines.rows] + [0.0]) * state.values.get("density", 1000) / 1000
     if "upstream" in state.values and lines.pipe_placed and suction > _MOST_SUCTION:
-        message = f"The pressure falls to {suction:.1f} m of water below atmospheric, so the line would cavitate. Lower its high point."
+        message = (
+            f"The pressure falls to {suction:.1f} m of water below atmospheric, so the line would cavitate. "
+            "Lower its high point."
+        )
         findings.append(warning("outside_validity", message))
     data = stored.front_json("predict", TITLE, keys)
     data["results"] = {

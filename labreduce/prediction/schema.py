@@ -19,7 +19,7 @@ class PipeKeys(Section):
     roughness: str | None = None
     friction_factor: str | None = None
     rise: str | None = None
-    fittings: OneOrMore[str] = []
+    fittings: OneOrMore[str] = Field(default_factory=list)
 
 
 class MachineKeys(Section):
@@ -56,8 +56,8 @@ class SystemKeys(Section):
     pressure_drop: str | None = None
     levels: Levels | None = None
     inlet_elevation: str | None = None
-    pipes: list[Any] = []
-    reservoirs: list[Reservoir] = []
+    pipes: list[Any] = Field(default_factory=list)
+    reservoirs: list[Reservoir] = Field(default_factory=list)
 
 
 class Prediction(Front):

@@ -1,4 +1,7 @@
-"""A pipe system, read from its config. Its parts hold the names of their values, so it can be solved for any of them."""
+"""A pipe system, read from its config.
+
+Its parts hold the names of their values, so it can be solved for any of them.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -99,7 +102,7 @@ class _Builder:
                 else "give roughness or friction_factor, not both"
             )
             raise InputError(f"{problem}.", where)
-        values = {}
+        values: dict[str, str] = {}
         signs = {"roughness": "not negative", "rise": "any"}
         for name in ("length", "diameter", "roughness", "friction_factor", "rise"):
             text, kind = getattr(keys, name), kinds.NUMBER if name == "friction_factor" else kinds.LENGTH

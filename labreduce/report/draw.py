@@ -46,7 +46,7 @@ def _short(text: str, most: int) -> str:
 def _draw(axes: Axes, series: Series) -> Any:
     """Returns the handle for the legend."""
     x, y, colour = _array(series.x), _array(series.y), COLOURS[series.style % len(COLOURS)]
-    marker = {"marker": MARKERS[series.style % len(MARKERS)], "markersize": 5 if len(x) < 80 else 2.5}
+    marker: dict[str, Any] = {"marker": MARKERS[series.style % len(MARKERS)], "markersize": 5 if len(x) < 80 else 2.5}
     if series.kind == "bars":
         low, high = _array(series.low), _array(series.high)
         hatch = HATCHES[series.style % len(HATCHES)]
@@ -60,7 +60,7 @@ def _draw(axes: Axes, series: Series) -> Any:
     if series.kind in ("fit", "line", "marked line"):
         if series.low:
             axes.fill_between(x, _array(series.low), _array(series.high), color=colour, alpha=0.18, linewidth=0)
-        return axes.plot(x, y, color=colour, linewidth=1.3, **(marker if series.kind == "marked line" else {}))[0]  # type: ignore[arg-type]
+        return axes.plot(x, y, color=colour, linewidth=1.3, **(marker if series.kind == "marked line" else {}))[0]
     gap = np.full(len(x), np.nan)
     if series.dy:
         dy = _array(series.dy)
@@ -73,7 +73,7 @@ def _draw(axes: Axes, series: Series) -> Any:
     face = "white" if series.kind == "hollow" else colour
     return axes.plot(
         x, y, linestyle="", color=colour, markerfacecolor=face, zorder=3 - 0.1 * (face != colour), **marker
-    )[0]  # type: ignore[arg-type]
+    )[0]
 
 
 def _log_ticks(low: float, high: float) -> list[float]:
@@ -106,7 +106,7 @@ def _keep_in_view(axes: Axes, chart: Chart) -> None:
 
 
 def draw_chart(chart: Chart) -> bytes:
-    with mpl.rc_context(mpl.rcParamsDefault | _STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+    with mpl.rc_context(mpl.rcParamsDefault | _STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a letter that the font lacks is drawn as a box
         canvas = FigureCanvasAgg(_figure(chart))
         canvas.draw()

@@ -42,7 +42,10 @@ class Block:
 
 @dataclass
 class Series:
-    """Points have error bars `dx` and `dy`. A fit has its band from `low` to `high`. A bar runs from `low` to `high`."""
+    """Points have error bars `dx` and `dy`.
+
+    A fit has its band from `low` to `high`. A bar runs from `low` to `high`.
+    """
 
     kind: Literal["points", "hollow", "flagged", "fit", "reference", "line", "marked line", "duct", "bars"]
     x: Numbers

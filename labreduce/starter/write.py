@@ -16,7 +16,8 @@ class Started:
 
 def start(experiment_name: str, folder: Path, source: Path | None, blank: bool) -> Started:
     experiment = get_experiment(experiment_name)
-    name, to_do = experiment.name, []
+    name = experiment.name
+    to_do: list[str] = []
     if source:
         from labreduce.starter.matched import matched_config
 

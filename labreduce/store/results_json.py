@@ -17,8 +17,8 @@ from labreduce.config.tree import Tree
 from labreduce.files import Reader, digest, relative
 from labreduce.findings import Finding
 from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.propagate import Solution
-from labreduce.fitting.solve import Fit
 from labreduce.version import __version__
 
 SCHEMA = 1

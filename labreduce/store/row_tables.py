@@ -58,7 +58,7 @@ def derived_columns(variables: Sequence[Variable], values: Values) -> Iterator[V
     """The derived values worth a column: those that vary by row, are not bookkeeping and are not another's copy."""
     seen = {id(values[v.name]) for v in variables if v.name in values and isinstance(v, Input)}
     for variable in variables:
-        value = values.get(variable.name)
+        value = values.get(variable.name, 0.0)
         shown = variable.tex if isinstance(variable, Formula) else not isinstance(variable, Input)
         if shown and np.ndim(value) and id(value) not in seen:
             seen.add(id(value))

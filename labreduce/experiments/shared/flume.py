@@ -12,24 +12,37 @@ from labreduce.physics import channels
 WIDTH = inputs.size("width", "Width of the flume", "b", "b, B, channel width, flume width")
 UPSTREAM = Input("upstream_depth", "Upstream depth", "y_1", kinds.DEPTH, "y1, h1, d1, upstream, upstream water depth")
 UNIT_FLOW = Formula(
-    "unit_flow", "Flow per unit width", "q", kinds.Kind("flow per unit width", "m^2/s"), r"\frac{<flow>}{<width>}",
+    "unit_flow",
+    "Flow per unit width",
+    "q",
+    kinds.Kind("flow per unit width", "m^2/s"),
+    r"\frac{<flow>}{<width>}",
     lambda flow, width: flow / width,
-)  # fmt: skip
+)
 
 
 def froude(number: int, label: str, depth: str) -> Formula:
     return Formula(
-        f"froude_{number}", f"Froude number {label}", f"Fr_{number}", kinds.NUMBER,
-        rf"\frac{{<unit_flow>}}{{\sqrt{{<gravity> <{depth}>^3}}}}", channels.froude, takes=("unit_flow", depth, "gravity"),
-    )  # fmt: skip
+        f"froude_{number}",
+        f"Froude number {label}",
+        f"Fr_{number}",
+        kinds.NUMBER,
+        rf"\frac{{<unit_flow>}}{{\sqrt{{<gravity> <{depth}>^3}}}}",
+        channels.froude,
+        takes=("unit_flow", depth, "gravity"),
+    )
 
 
 def energy(number: int, label: str, depth: str) -> Formula:
     return Formula(
-        f"energy_{number}", f"Specific energy {label}", f"E_{number}", kinds.HEAD,
-        rf"<{depth}> + \frac{{<unit_flow>^2}}{{2 <gravity> <{depth}>^2}}", channels.specific_energy,
+        f"energy_{number}",
+        f"Specific energy {label}",
+        f"E_{number}",
+        kinds.HEAD,
+        rf"<{depth}> + \frac{{<unit_flow>^2}}{{2 <gravity> <{depth}>^2}}",
+        channels.specific_energy,
         takes=("unit_flow", depth, "gravity"),
-    )  # fmt: skip
+    )
 
 
 def energy_plot(view: View, depths: dict[str, str], rows: np.ndarray, remark: str) -> Plot:

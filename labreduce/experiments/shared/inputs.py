@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from labreduce import kinds
-from labreduce.experiments.declare import Formula, Input, Rule, Slip
+from labreduce.experiments.declare import Formula, Function, Input, Rule, Slip
 from labreduce.physics import properties
 from labreduce.physics.friction import circle_area
 from labreduce.physics.meters import ideal_meter_flow
@@ -35,10 +36,13 @@ def rise(help: str) -> Input:
 
 GRAVITY = Input("gravity", "Gravity", "g", kinds.ACCELERATION, default=properties.STANDARD_GRAVITY, setting=True)
 TEMPERATURE = Input(
-    "temperature", "Temperature", "T", kinds.TEMPERATURE,
+    "temperature",
+    "Temperature",
+    "T",
+    kinds.TEMPERATURE,
     "temp, T, water temperature, fluid temperature, air temperature, atmospheric temperature, Temperatur",
     setting=True,
-)  # fmt: skip
+)
 DENSITY = Input(
     "density",
     "Density",
@@ -48,13 +52,23 @@ DENSITY = Input(
     setting=True,
 )
 MANOMETER = Input(
-    "manometer_density", "Manometer liquid's density", r"\rho_m", kinds.DENSITY, setting=True,
+    "manometer_density",
+    "Manometer liquid's density",
+    r"\rho_m",
+    kinds.DENSITY,
+    setting=True,
     help="makes a pressure given as a length a U-tube reading",
-)  # fmt: skip
+)
 AIR_PRESSURE = Input(
-    "air_pressure", "Air pressure", "p_a", kinds.ABSOLUTE_PRESSURE, "atmospheric pressure, barometric pressure",
-    default=properties.ATMOSPHERE, setting=True, help="`fluid.pressure`",
-)  # fmt: skip
+    "air_pressure",
+    "Air pressure",
+    "p_a",
+    kinds.ABSOLUTE_PRESSURE,
+    "atmospheric pressure, barometric pressure",
+    default=properties.ATMOSPHERE,
+    setting=True,
+    help="`fluid.pressure`",
+)
 VISCOSITY = Input("viscosity", "Viscosity", r"\mu", kinds.VISCOSITY, "dynamic viscosity, mu, μ", setting=True)
 KINEMATIC_VISCOSITY = Input(
     "kinematic_viscosity", "Kinematic viscosity", r"\nu", kinds.KINEMATIC_VISCOSITY, "nu, ν", setting=True
@@ -71,27 +85,54 @@ FLUID_KEYS = BASIC_KEYS | {"viscosity": "viscosity", "kinematic_viscosity": "kin
 POWER_LAW_KEYS = FLUID_KEYS | {"K": "consistency", "n": "flow_index"}
 
 
-def way(of: Input, tex: str, function: object, **options: object) -> Formula:
+def way(of: Input, tex: str, function: Function, **options: Any) -> Formula:
     """A formula that stands in for an input."""
-    return Formula(of.name, of.label, of.symbol, of.kind, tex, function, **options)  # type: ignore[arg-type]
+    return Formula(of.name, of.label, of.symbol, of.kind, tex, function, **options)
 
 
 FLUID_WAYS = (
-    way(DENSITY, r"\rho_\text{water}(<temperature>)", properties.water_density, when="fluid=water", fallback=True, source="IAPWS-95"),
     way(
-        DENSITY, r"\rho_\text{air}(<temperature>, <air_pressure>)", properties.air_density,
-        when="fluid=air", fallback=True, source="Lemmon et al. 2000",
+        DENSITY,
+        r"\rho_\text{water}(<temperature>)",
+        properties.water_density,
+        when="fluid=water",
+        fallback=True,
+        source="IAPWS-95",
     ),
-)  # fmt: skip
+    way(
+        DENSITY,
+        r"\rho_\text{air}(<temperature>, <air_pressure>)",
+        properties.air_density,
+        when="fluid=air",
+        fallback=True,
+        source="Lemmon et al. 2000",
+    ),
+)
 VISCOSITY_WAYS = (
-    way(VISCOSITY, "<kinematic_viscosity> <density>", lambda kinematic_viscosity, density: kinematic_viscosity * density,
-        when="kinematic_viscosity"),
-    way(VISCOSITY, r"\mu_\text{water}(<temperature>)", properties.water_viscosity, when="fluid=water",
-        fallback=True, source="IAPWS 2008"),
-    way(VISCOSITY, r"\mu_\text{air}(<temperature>)", properties.air_viscosity, when="fluid=air",
-        fallback=True, source="Lemmon and Jacobsen 2004"),
+    way(
+        VISCOSITY,
+        "<kinematic_viscosity> <density>",
+        lambda kinematic_viscosity, density: kinematic_viscosity * density,
+        when="kinematic_viscosity",
+    ),
+    way(
+        VISCOSITY,
+        r"\mu_\text{water}(<temperature>)",
+        properties.water_viscosity,
+        when="fluid=water",
+        fallback=True,
+        source="IAPWS 2008",
+    ),
+    way(
+        VISCOSITY,
+        r"\mu_\text{air}(<temperature>)",
+        properties.air_viscosity,
+        when="fluid=air",
+        fallback=True,
+        source="Lemmon and Jacobsen 2004",
+    ),
     way(KINEMATIC_VISCOSITY, r"\frac{<viscosity>}{<density>}", lambda viscosity, density: viscosity / density),
-)  # fmt: skip
+)
 FLUID_RULES = tuple(
     Rule(
         lambda temperature, span=span: (temperature < span[0] - 0.05) | (temperature > span[1] + 0.05),
@@ -104,24 +145,44 @@ FLUID_RULES = tuple(
 )
 
 FLOW = Input(
-    "flow", "Flow", "Q", kinds.FLOW,
+    "flow",
+    "Flow",
+    "Q",
+    kinds.FLOW,
     "flow rate, discharge, Q, volume flow, volume flow rate, volumetric flow, volumetric flow rate, actual discharge, "
     "Q actual, Qact, Durchfluss, Volumenstrom, débit, التصريف",
-)  # fmt: skip
+)
 FLOWS = (
     FLOW,
-    Input("volume", "Volume collected", r"\mathcal{V}", kinds.VOLUME, "vol, V, volume collected, collected volume, "
-          "water collected, collected, Volumen, الحجم", setting=True),
-    Input("mass", "Mass collected", "m", kinds.MASS, "m, mass collected, collected mass, collected, Masse, الكتلة",
-          setting=True),
+    Input(
+        "volume",
+        "Volume collected",
+        r"\mathcal{V}",
+        kinds.VOLUME,
+        "vol, V, volume collected, collected volume, water collected, collected, Volumen, الحجم",
+        setting=True,
+    ),
+    Input(
+        "mass",
+        "Mass collected",
+        "m",
+        kinds.MASS,
+        "m, mass collected, collected mass, collected, Masse, الكتلة",
+        setting=True,
+    ),
     Input("time", "Time", "t", kinds.TIME, "t, collection time, time taken, duration, Zeit, temps, الزمن"),
-    Input("mass_flow", "Mass flow", r"\dot m", kinds.Kind("mass flow rate", "kg/s", ("g/s", "kg/s")),
-          "mass flow rate, flow, flow rate"),
+    Input(
+        "mass_flow",
+        "Mass flow",
+        r"\dot m",
+        kinds.Kind("mass flow rate", "kg/s", ("g/s", "kg/s")),
+        "mass flow rate, flow, flow rate",
+    ),
     Input("meter_drop", "Drop across the flow meter", r"\Delta p_m", kinds.PRESSURE),
     bore("meter_diameter", "Flow meter's throat", "d_m"),
     bore("meter_pipe_diameter", "Flow meter's pipe bore", "D_m", default=math.inf),
     Input("meter_coefficient", "Flow meter's coefficient", "C_m", kinds.NUMBER, setting=True),
-)  # fmt: skip
+)
 FLOW_WAYS = (
     way(FLOW, r"\frac{<volume>}{<time>}", lambda volume, time: volume / time, raw=True),
     way(FLOW, r"\frac{<mass>}{<density> <time>}", lambda mass, density, time: mass / density / time, raw=True),
@@ -154,22 +215,34 @@ FLOW_RULES = (
 )
 
 VELOCITY = Input(
-    "velocity", "Velocity", "U", kinds.VELOCITY,
+    "velocity",
+    "Velocity",
+    "U",
+    kinds.VELOCITY,
     "speed, U, u, V, v, air speed, wind speed, calculated wind speed, air velocity, local velocity, السرعة",
-)  # fmt: skip
+)
 DYNAMIC_PRESSURE = Input(
-    "dynamic_pressure", "Dynamic pressure", "q", kinds.PRESSURE,
+    "dynamic_pressure",
+    "Dynamic pressure",
+    "q",
+    kinds.PRESSURE,
     "q, pitot, pitot pressure, pitot reading, velocity head, dynamic head, velocity pressure",
-)  # fmt: skip
+)
 PRESSURE_DROP = Input(
-    "pressure_drop", "Pressure drop", r"\Delta p", kinds.PRESSURE,
+    "pressure_drop",
+    "Pressure drop",
+    r"\Delta p",
+    kinds.PRESSURE,
     "dp, Δp, delta p, pressure difference, differential pressure, pressure loss, pressure, P, head loss, head drop, "
     "head difference, differential head, head, h, dh, Δh, delta h, hf, hL, manometer, manometer reading, Druckverlust",
-)  # fmt: skip
+)
 SPEED = Input(
-    "speed", "Speed", r"\omega", kinds.ROTATION,
+    "speed",
+    "Speed",
+    r"\omega",
+    kinds.ROTATION,
     "N, n, rpm, rotational speed, rotation speed, angular velocity, velocity, omega, ω, Drehzahl, vitesse de rotation",
-)  # fmt: skip
+)
 TORQUE = Input("torque", "Torque", "M", kinds.TORQUE, "M, T, moment, Drehmoment, couple")
 
 
@@ -177,11 +250,17 @@ def pitot(velocity: Input, pressure: Input) -> tuple[Formula, Formula]:
     """Each from the other."""
     u, q = velocity.name, pressure.name
     return (
-        way(velocity, rf"\sqrt{{\frac{{2 <{q}>}}{{<density>}}}}", lambda q, density: np.sqrt(2 * q / density),
-            takes=(q, "density"), raw=True),
-        way(pressure, rf"\frac{{1}}{{2}} <density> <{u}>^2", lambda u, density: density * u**2 / 2,
-            takes=(u, "density")),
-    )  # fmt: skip
+        way(
+            velocity,
+            rf"\sqrt{{\frac{{2 <{q}>}}{{<density>}}}}",
+            lambda q, density: np.sqrt(2 * q / density),
+            takes=(q, "density"),
+            raw=True,
+        ),
+        way(
+            pressure, rf"\frac{{1}}{{2}} <density> <{u}>^2", lambda u, density: density * u**2 / 2, takes=(u, "density")
+        ),
+    )
 
 
 def mean_velocity(name: str, label: str, symbol: str, diameter: str) -> Formula:
@@ -191,9 +270,16 @@ def mean_velocity(name: str, label: str, symbol: str, diameter: str) -> Formula:
 
 def reynolds(velocity: str, length: str, when: str = "") -> Formula:
     return Formula(
-        "reynolds", "Reynolds number", "Re", kinds.NUMBER, rf"\frac{{<{velocity}> <{length}>}}{{<kinematic_viscosity>}}",
-        lambda u, d, nu: u * d / nu, takes=(velocity, length, "kinematic_viscosity"), raw=True, when=when,
-    )  # fmt: skip
+        "reynolds",
+        "Reynolds number",
+        "Re",
+        kinds.NUMBER,
+        rf"\frac{{<{velocity}> <{length}>}}{{<kinematic_viscosity>}}",
+        lambda u, d, nu: u * d / nu,
+        takes=(velocity, length, "kinematic_viscosity"),
+        raw=True,
+        when=when,
+    )
 
 
 def any_sign(item: Input) -> Input:

@@ -1,4 +1,4 @@
-"""What the flow curve and the two rheometers share: the seven models, their results, and how they are read."""
+"""What the flow curve and the two rheometers share: fitting a model, and reading the results."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -6,73 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from labreduce import kinds
-from labreduce.arrays import Array, Real, Values, merge_repeats
+from labreduce.arrays import Array, merge_repeats
 from labreduce.experiments.declare import Across, Equation, Expectation, Input, Output, Variable
 from labreduce.experiments.plots import Fitted, Plot, Points
+from labreduce.experiments.shared.arrhenius import ARRHENIUS
+from labreduce.experiments.shared.models import MODELS, curve_of, model_of
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, warning
 from labreduce.fitting.fitter import Fitter
-from labreduce.fitting.laws import Law, Parameter, log_line, straight_line
-from labreduce.physics import rheology
-from labreduce.physics.properties import GAS_CONSTANT
+from labreduce.fitting.laws import Law, power
 from labreduce.rounding import significant
 
 FIT = "flow curve"
-Starts = list[tuple[float, ...]]
-
-
-def _power_start(rate: Array, stress: Array) -> Starts:
-    consistency, index = log_line(rate, stress)
-    index = float(np.clip(index, 0.05, 8))
-    return [(float(np.exp(np.mean(np.log(stress) - index * np.log(rate)))) or consistency, index)]
-
-
-def _bingham_start(rate: Array, stress: Array) -> Starts:
-    return [(0.7 * stress.min(), max(straight_line(rate, stress)[0], 0.01 * stress.max() / rate.max()))]
-
-
-def _herschel_start(rate: Array, stress: Array) -> Starts:
-    return [(part * stress.min(), *_power_start(rate, stress - part * stress.min())[0]) for part in (0.3, 0.9)]
-
-
-def _plateau_start(exponent: float) -> Callable[[Array, Array], Starts]:
-    def start(rate: Array, stress: Array) -> Starts:
-        viscosity = stress / rate
-        knee = rate[np.argmin(np.abs(viscosity - viscosity.max() / 2))]
-        return [(1.1 * viscosity.max(), 0.2 * viscosity.min(), 1 / knee, exponent)]
-
-    return start
-
-
-_YIELD, _K = Parameter("yield_stress", 0), Parameter("K", 0, factor=True)
-_N = Parameter("n", 0.01, 10)
-_PLATEAUS = (
-    Parameter("zero_shear_viscosity", 0),
-    Parameter("infinite_shear_viscosity", 0),
-    Parameter("time_constant", 0),
-)
-MODELS = {
-    "power_law": Law("power law", (_K, _N), rheology.power_law, _power_start),
-    "newtonian": Law(
-        "Newtonian",
-        (Parameter("viscosity", 0, factor=True),),
-        rheology.newtonian,
-        lambda rate, stress: [(np.exp(np.mean(np.log(stress / rate))),)],
-    ),
-    "bingham": Law("Bingham", (_YIELD, Parameter("plastic_viscosity", 0)), rheology.bingham, _bingham_start),
-    "herschel_bulkley": Law("Herschel-Bulkley", (_YIELD, _K, _N), rheology.herschel_bulkley, _herschel_start),
-    "casson": Law(
-        "Casson",
-        (_YIELD, Parameter("casson_viscosity", 0)),
-        rheology.casson,
-        lambda rate, stress: [tuple(value / 2 for value in _bingham_start(rate, stress)[0])],
-    ),
-    "cross": Law("Cross", (*_PLATEAUS, Parameter("m", 0.01, 2)), rheology.cross, _plateau_start(0.7)),
-    "carreau": Law("Carreau", (*_PLATEAUS, Parameter("n", 0, 3)), rheology.carreau, _plateau_start(0.4)),
-}
-MODEL_NAMES = (*MODELS, "auto")
-_BY_TITLE = {law.name: law for law in MODELS.values()}
-
 RAMP = Input(
     "ramp", "Ramp", r"\text{ramp}", kinds.TEXT, "direction, sweep", choices=("up", "down"), setting=True, per_row=True
 )
@@ -129,23 +74,13 @@ class Geometry:
     wrap: Callable[[Law], Law] = lambda law: law
 
 
-def model_of(law: Law | str) -> Law:
-    """The plain model behind an instrument's version of it."""
-    return _BY_TITLE[law if isinstance(law, str) else law.name]
-
-
-def curve_of(model: Law, parameters: Real) -> rheology.Curve:
-    own = list(parameters)[: len(model.parameters)]
-    return lambda rate: model.function(rate, *own)
-
-
 def fit_flow_curve(lab: Fitter, geometry: Geometry) -> tuple[Law, dict[str, float]]:
     """The chosen model and everything found with it."""
     laws = {name: geometry.wrap(law) for name, law in MODELS.items()}
     wanted = laws.get(lab.options.model or "power_law")
     law, found = lab.choose(FIT, list(laws.values()), wanted, geometry.x, geometry.stress, "log")
     if model_of(law) is MODELS["newtonian"]:
-        slope = Law("power law", (Parameter("prefactor", 0), Parameter("exponent")), rheology.power_law, _power_start)
+        slope = power("factor", "exponent")
         check = lab.fit("log-log line", slope, geometry.x[0], geometry.stress, residuals="log", check=True)
         found = found | ({"exponent": check["exponent"]} if check else {})
     return model_of(law), found | hysteresis(lab, geometry)
@@ -172,7 +107,7 @@ def expect(view: View) -> Iterator[Expectation]:
 
 
 def check(view: View) -> Iterator[Finding]:
-    known = view["temperature"][np.isfinite(view["temperature"])] if "temperature" in view else []
+    known = view.known("temperature")
     if len(known) and np.ptp(known) > 3:
         yield warning(
             "mixed_temperatures",
@@ -185,7 +120,7 @@ def check(view: View) -> Iterator[Finding]:
 def interpret(view: View) -> Iterator[str]:
     results = view.results
     if FIT in view.solution.fitter.records:
-        yield f"The {view.law(FIT)} model was fitted. {_behaviour(view)}"
+        yield f"The {view.law(FIT).name} model was fitted. {_behaviour(view)}"
     if (area := results.get("hysteresis_area")) and area.interval:
         low, high = area.interval
         if low > 0 or high < 0:
@@ -226,67 +161,26 @@ def curve_plots(view: View, rate: str, stress: str, viscosity: str) -> Iterator[
         points = [Points("up ramp", view["ramp"] == 0), Points("down ramp", view["ramp"] != 0)]
     log = "xy" if view[rate].max() > 5 * view[rate].min() else ""
     yield Plot(
-        "flow-curve", "Shear stress against shear rate.", rate, stress,
-        [*points, Fitted(FIT, model.name, fitted)], log=log, residuals=[FIT],
-    )  # fmt: skip
-    yield Plot(
-        "viscosity", "Apparent viscosity against shear rate.", rate, viscosity,
-        [*points, Fitted(FIT, model.name, lambda x, *parameters: fitted(x, *parameters) / x)], log="xy",
-    )  # fmt: skip
-
-
-_THICKNESS = ("viscosity", "K", "plastic_viscosity", "casson_viscosity", "zero_shear_viscosity")
-
-
-def _thickness(values: Values) -> str:
-    return next((name for name in _THICKNESS if name in values), "")
-
-
-def _arrhenius(v: Values, lab: Fitter) -> Mapping[str, Real]:
-    name = _thickness(v)
-    if not name or len(np.unique(lab.nominal["temperature"])) < 2:
-        return {}
-    middle = float(np.mean(1 / lab.nominal["temperature"]))
-
-    def start(temperature: Array, viscosity: Array) -> tuple[float, float]:
-        slope, intercept = straight_line(1 / temperature - middle, np.log(viscosity))
-        return float(np.exp(intercept)), slope * GAS_CONSTANT
-
-    law = Law(
-        "Arrhenius law",
-        (Parameter("at_mean_temperature", 0), Parameter("activation_energy")),
-        lambda t, at_middle, energy: at_middle * np.exp(energy / GAS_CONSTANT * (1 / t - middle)),
-        lambda t, y: [start(t, y)],
-        lambda t, y: [start(t, y)[0], 1e4],
+        "flow-curve",
+        "Shear stress against shear rate.",
+        rate,
+        stress,
+        [*points, Fitted(FIT, model.name, fitted)],
+        log=log,
+        residuals=[FIT],
     )
-    found = lab.fit("Arrhenius line", law, "temperature", name, residuals="log")
-    return {"activation_energy": found["activation_energy"], "inverse_temperature": 1000 / v["temperature"]}
-
-
-def _arrhenius_plots(view: View) -> Iterator[Plot]:
-    if "activation_energy" in view.results:
-        law = view.solution.fitter.records["Arrhenius line"].term.objective.law  # type: ignore[attr-defined]
-        yield Plot(
-            "arrhenius", "The Arrhenius plot: each point is one group's result.",
-            Variable("inverse_temperature", "1000 K / temperature", "1000/T", kinds.NUMBER),
-            _thickness(view.solution.values),
-            [Points(), Fitted("Arrhenius line", function=lambda x, *parameters: law.function(1000 / x, *parameters))],
-            log="y", residuals=["Arrhenius line"],
-        )  # fmt: skip
-
-
-def _arrhenius_check(view: View) -> Iterator[Finding]:
-    if "activation_energy" in view.results and _thickness(view.solution.values) == "K" and np.ptp(view["n"]) > 0.05:
-        yield warning(
-            "outside_validity",
-            f"n varies by {significant(float(np.ptp(view['n'])), 2)} between the temperatures, and the unit of K with "
-            "it, so the activation energy holds only at a shear rate of 1 s⁻¹. Hold n with `fit.fix` to compare like "
-            "with like.",
-        )
+    yield Plot(
+        "viscosity",
+        "Apparent viscosity against shear rate.",
+        rate,
+        viscosity,
+        [*points, Fitted(FIT, model.name, lambda x, *parameters: fitted(x, *parameters) / x)],
+        log="xy",
+    )
 
 
 def across(geometry: Callable[[Fitter], Geometry]) -> tuple[Across, ...]:
     return (
-        Across(key="temperature", rows="groups", analyse=_arrhenius, plots=_arrhenius_plots, check=_arrhenius_check),
+        ARRHENIUS,
         Across(key="ramp", rows="all", analyse=lambda v, lab: hysteresis(lab, geometry(lab)), interpret=interpret),
     )

@@ -42,17 +42,30 @@ def conversions(item: Input) -> list[Formula]:
     reading = f"{item.name}_manometer"
     return [
         Formula(
-            head.name, head.label, head.symbol, head.kind,
+            head.name,
+            head.label,
+            head.symbol,
+            head.kind,
             rf"\frac{{\lvert <manometer_density> - <density> \rvert}}{{<density>}} <{reading}>",
             lambda length, liquid, fluid: np.abs(liquid - fluid) / fluid * length,
             takes=(reading, "manometer_density", "density"),
         ),
         Formula(
-            head.name, head.label, head.symbol, head.kind, rf"\frac{{<{pressure.name}>}}{{<density> <gravity>}}",
-            lambda p, density, gravity: p / (density * gravity), takes=(pressure.name, "density", "gravity"),
+            head.name,
+            head.label,
+            head.symbol,
+            head.kind,
+            rf"\frac{{<{pressure.name}>}}{{<density> <gravity>}}",
+            lambda p, density, gravity: p / (density * gravity),
+            takes=(pressure.name, "density", "gravity"),
         ),
         Formula(
-            pressure.name, pressure.label, pressure.symbol, pressure.kind, f"<density> <gravity> <{head.name}>",
-            lambda h, density, gravity: density * gravity * h, takes=(head.name, "density", "gravity"),
+            pressure.name,
+            pressure.label,
+            pressure.symbol,
+            pressure.kind,
+            f"<density> <gravity> <{head.name}>",
+            lambda h, density, gravity: density * gravity * h,
+            takes=(head.name, "density", "gravity"),
         ),
-    ]  # fmt: skip
+    ]

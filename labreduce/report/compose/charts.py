@@ -1,6 +1,6 @@
-"""An experiment's plots as charts: in display units, with error bars, bands and residuals, and groups drawn together."""
+"""An experiment's plots as charts in display units, with error bars, bands and residuals, groups drawn together."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +12,8 @@ from labreduce.config.units import Unit
 from labreduce.experiments.declare import Variable
 from labreduce.experiments.plots import Curve, Fitted, Outline, Plot, Points, spread
 from labreduce.fitting.estimate import coverage_factor
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import Record
-from labreduce.fitting.solve import Fit
 from labreduce.report.model import Chart, Numbers, Series
 from labreduce.rounding import pretty_unit
 
@@ -120,7 +120,9 @@ class _Painter:
             self.notes[f"{MOST_POINTS} points are drawn; the fit uses them all."] = None
         if not len(rows):
             return None
-        series = self.series("hollow" if layer.hollow else "points", *(view[n][rows] for n in names), layer.label)
+        series = self.series(
+            "hollow" if layer.hollow else "points", view[names[0]][rows], view[names[1]][rows], layer.label
+        )
         dx, dy = (np.broadcast_to(view.solution.reading_u.get(name, 0.0), len(view.lines))[rows] for name in names)
         if dx.any() or dy.any():
             self.notes["Error bars are one standard uncertainty of the readings."] = None
@@ -188,7 +190,8 @@ class _Painter:
 
     def residuals(self, name: str, style: int) -> None:
         record = self.record(name)
-        assert record is not None and isinstance(fit := record.term, Fit)
+        assert record is not None and isinstance(record.term, Fit)
+        fit = record.term
         model, y = fit.objective.model(fit.values), fit.objective.y
         as_percent = (model > 0.02 * model.max()).all() or fit.objective.space != "absolute" or record.y != self.axes[1]
         scale = 100 / np.abs(model) if as_percent else np.full(len(y), 1 / self.units[1].factor)
@@ -214,27 +217,3 @@ def _carry(x: Array, column: Array, grid: Array) -> Array | None:
     slope, intercept = np.polyfit(np.log(x), np.log(column), 1)
     close = np.abs(intercept + slope * np.log(x) - np.log(column)).max() < 0.005
     return np.exp(intercept + slope * np.log(grid)) if close else None
-
-
-def budget_chart(budgets: Mapping[str, Mapping[str, float]]) -> Iterator[Chart]:
-    """One bar for each result, divided among the sources by their share of its variance. Nothing if all have one."""
-    budgets = dict(list(budgets.items())[:40])
-    if all(len(shares) < 2 for shares in budgets.values()):
-        return
-    totals: dict[str, float] = {}
-    for shares in budgets.values():
-        for label, share in shares.items():
-            totals[label] = max(totals.get(label, 0.0), share)
-    named = [label for label in sorted(totals, key=lambda label: -totals[label])[:7] if totals[label] > 0.005]
-    start, series = np.zeros(len(budgets)), []
-    for style, label in enumerate([*named, "the rest"]):
-        end = (
-            start + [100 * shares.get(label, 0.0) for shares in budgets.values()] if label in named else start * 0 + 100
-        )
-        if (end - start).max() > 0.5:
-            rows = numbers(np.arange(len(budgets)))
-            series.append(
-                Series("bars", [], rows, label.removeprefix("the "), style, low=numbers(start), high=numbers(end))
-            )
-        start = end
-    yield Chart("budget", "Share of the variance (%)", "", series, categories=list(budgets))

@@ -10,7 +10,8 @@ from labreduce.analysis.outcome import Analysis
 from labreduce.arrays import thin
 from labreduce.experiments.declare import Variable
 from labreduce.findings import name_lines
-from labreduce.report.model import Block, Words, heading, math, paragraph, table
+from labreduce.report.compose.common import labelled
+from labreduce.report.model import Block, Words, heading, paragraph, table
 from labreduce.rounding import plus_minus, pretty_unit, significant
 from labreduce.store.row_tables import derived_columns
 
@@ -27,7 +28,9 @@ def readings_section(analysis: Analysis, variables: Variables) -> list[Block]:
         rows = thin(len(view.lines), most)
         given = analysis.dataset.sheet.given
         read = [
-            v for name, v in variables.items() if name in given and v is given[name].item and np.ndim(values.get(name))
+            v
+            for name, v in variables.items()
+            if name in given and v is given[name].item and np.ndim(values.get(name, 0.0))
         ]
         columns: list[tuple[Words, list[str]]] = []
         for variable in [*read, *derived_columns(list(variables.values()), values)]:
@@ -42,7 +45,7 @@ def readings_section(analysis: Analysis, variables: Variables) -> list[Block]:
                 significant(x, 7) if variable in read else plus_minus(x, dx) for x, dx in zip(shown, u, strict=True)
             ]
             if np.isfinite(column).any():
-                name = [f"{variable.label} ", math(variable.symbol), f" ({pretty_unit(unit.text)})" * bool(unit.text)]
+                name: Words = [*labelled(variable), f" ({pretty_unit(unit.text)})" * bool(unit.text)]
                 columns.append((name, cells))
         blocks += [heading(f"Group {part.name}", 3)] * (part.name is not None)
         lines = [

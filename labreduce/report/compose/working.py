@@ -9,7 +9,7 @@ from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis, Part
 from labreduce.arrays import take, thin
 from labreduce.experiments.declare import Formula, Variable, holds
-from labreduce.fitting.solve import Fit
+from labreduce.fitting.fit import Fit
 from labreduce.report.compose.tex import in_numbers, in_symbols, number_tex
 from labreduce.report.model import Block, equation, paragraph
 
@@ -61,13 +61,17 @@ def worked_row_section(analysis: Analysis, variables: Variables) -> list[Block]:
     read = [
         f"{variable.label.lower()} {display.amount(variable, value(name), 6)}"
         for name, variable in analysis.dataset.variables.items()
-        if name in view and not isinstance(variable, Formula) and variable.kind is not kinds.TEXT
-        and np.ndim(view.solution.values[name]) and np.isfinite(value(name))
-    ]  # fmt: skip
+        if name in view
+        and not isinstance(variable, Formula)
+        and variable.kind is not kinds.TEXT
+        and np.ndim(view.solution.values[name])
+        and np.isfinite(value(name))
+    ]
     group = "" if part.name is None else f" (group {part.name})"
     blocks = [
         paragraph(
-            f"Line {view.lines[row]}{group} has, after any zero and scale: {'; '.join(read)}.{' In SI units:' * bool(steps)}"
+            f"Line {view.lines[row]}{group} has, after any zero and scale: "
+            f"{'; '.join(read)}.{' In SI units:' * bool(steps)}"
         )
     ]
     for step in steps:
