@@ -51,10 +51,12 @@ def measure(case: tuple[str, int, bool], sessions: int, slips: int, shared: bool
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sessions", type=int, default=1000)
-    parser.add_argument("--slips", type=int, default=100, help="sessions with each kind of planted slip")
+    parser.add_argument("--slips", type=int, default=50, help="sessions with each kind of planted slip")
     parser.add_argument("--no-shared", action="store_true", help="no rig errors: the hardest case for the intervals")
+    parser.add_argument("--rigs", nargs="+", choices=RIGS, default=list(RIGS))
+    parser.add_argument("--rows", nargs="+", type=int, default=[6, 20])
     args = parser.parse_args()
-    cases = list(product(RIGS, (6, 20), (True, False)))
+    cases = list(product(args.rigs, args.rows, (True, False)))
     print(
         "| rig | rows | reading uncertainties | intervals that hold the truth | false warnings | decimal slip "
         "named | swap named |"

@@ -16,6 +16,16 @@ class Kind:
         return self.shown[0] if self.shown else self.si
 
 
+@dataclass(frozen=True)
+class Variable:
+    """A named quantity. `symbol` is TeX."""
+
+    name: str
+    label: str
+    symbol: str
+    kind: Kind
+
+
 NUMBER = Kind("pure number", "")
 TEXT = Kind("text", "")
 ANY = Kind("quantity in any unit", "")

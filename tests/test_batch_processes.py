@@ -106,7 +106,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(archive):
 
     root, reference, _ = archive
     with LocalCluster(
-        n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard": False}, processes=True
+        n_workers=0,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        processes=True,
     ) as cluster:
         command = [
             sys.executable,
@@ -116,7 +120,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(archive):
             "--host",
             "127.0.0.1",
         ]
-        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--local-directory", str(root / "dask")]
+        command += [
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--local-directory",
+            str(root / "dask"),
+        ]
         workers = [psutil.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
             cluster.wait_for_workers(2, timeout=90)

@@ -26,12 +26,12 @@ def test_every_command_and_config_runs(page, cli, quick_figures, monkeypatch):
     monkeypatch.setattr(
         "labreduce.batch.local.run_locally", lambda jobs, count: ((job, worker.work(job)) for job in jobs)
     )
-    unused, ran = set(), 0
+    files, ran = set(), 0
     for name, language, text in BLOCK.findall(page.read_text("utf-8")):
         assert name or language != "yaml"
         if name:
             Path(name).write_text(text, "utf-8")
-            unused |= {name}
+            files.add(name)
         elif language == "python":
             exec(text, {})
         for command in re.findall(
@@ -44,8 +44,8 @@ def test_every_command_and_config_runs(page, cli, quick_figures, monkeypatch):
             assert f"\n{target}:" in (ROOT / "Makefile").read_text("utf-8")
         for module in re.findall(r"python -m (benchmarks\.\w+)", text):
             ran += (ROOT / f"{module.replace('.', '/')}.py").is_file()
-        unused = {name for name in unused if not re.search(rf"(?<!file: ){re.escape(name)}", page.read_text("utf-8"))}
-    assert ran and not unused
+    assert ran
+    assert all(re.search(rf"(?<!file: ){re.escape(name)}", page.read_text("utf-8")) for name in files)  # each is used
 
 
 def test_links_lead_somewhere():

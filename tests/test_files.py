@@ -84,6 +84,10 @@ LAYOUTS = {
     "derived columns": "Head (mm),Time (s),log H,Cd,Notes\n" + rows("{h},{t},1.5,#DIV/0!,steady flow"),
     "across the page": f"Run,1,2,3,4\nHead (mm),{','.join(map(str, HEAD))}\nTime (s),{','.join(map(str, TIME))}\n",
     "a rule of dashes": "| Head (mm) | Time (s) |\n|---|---|\n" + rows("| {h} | {t} |"),
+    "settings at the side": "Head (mm),Time (s),,Volume,10\n" + rows("{h},{t}").replace("\n", ",,Angle,90\n", 1),
+    "statistics below": "Run,Head (mm),Time (s)\n" + rows("{n},{h},{t}") + "\nMean,46.1,20.7\nStd dev,13,16\n",
+    "one reading in two units": "Head (mm),Head (cm),Time (s)\n" + rows("{h},{cm:.2f},{t}"),
+    "tolerances in the header": "Head (mm) ±0.5,Time (±0.1 s)\n" + rows("{h},{t}"),
     "unused template rows": "Run,Head (mm),Time (s)\n" + rows("{n},{h},{t}") + "5,,\n6,,\n",
 }
 
@@ -100,6 +104,12 @@ def test_layouts(name, reduce):
 def test_a_missed_reading_is_set_aside_with_its_line(cell, reduce):
     results = reduce("Head (mm),Time (s)\n" + rows("{h},{t}").replace("\n52.4", f"\n45,{cell}\n52.4"))
     assert results["Cd"].value == near(CD) and [(f.code, f.lines) for f in results.warnings] == [("row_unusable", (4,))]
+
+
+@pytest.mark.parametrize(("before", "row", "line"), [("30.5", "N/A,N/A", 2), ("52.4", "pump off, restarted", 4)])
+def test_a_row_without_numbers_is_set_aside_too(before, row, line, reduce):
+    results = reduce("Head (mm),Time (s)\n" + rows("{h},{t}").replace(before, f"{row}\n{before}"))
+    assert results["Cd"].value == near(CD) and [f.lines for f in results.warnings] == [(line,)]
 
 
 def test_arabic_headers_settle_the_code_page(reduce):
@@ -154,6 +164,7 @@ def test_values_written_once_for_a_block(reduce):
         ("Head,Time (s)\n" + rows("{h},{t}"), ["no unit", "unit: mm"]),
         ("Head (kg),Time (s)\n" + rows("{h},{t}"), ["head", "kg"]),
         ('Head (mm),Time (s)\n"' + rows("{h},{t}"), ["quote", "line 2"]),
+        ("Head (mm),Time (s)\n" + rows("about {h},{t}"), ["no numbers", "about 30.5"]),
         (rows("{h},{t}"), ["without a header"]),
         ("Head (mm),Time (s)\n", ["no rows"]),
         ("1," * 2500, ["columns", "limit"]),

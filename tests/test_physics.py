@@ -91,3 +91,8 @@ def test_the_onset_of_taylor_vortices():
 def test_drowning_against_swamees_criterion():
     """Swamee (1992), fitted to Henry's measurements: free while y1 ≥ 0.81 y3 (y3/a)^0.72."""
     assert channels.drowning_depth(0.1, 1.0) == near((0.1**0.72 / 0.81) ** (1 / 1.72), 0.05)
+
+
+def test_the_courses_kerosene():
+    density, viscosity = properties.NAMED_FLUIDS["kerosene"]
+    assert viscosity / density == near(2.39e-6, 2e-3)

@@ -82,7 +82,7 @@ def test_bagley_and_mooney_together(quick_figures):
     results = run("tube_rheometer", table, fit={"corrections": ["bagley", "mooney"]})
     truth = {"K": 3000, "n": 0.5, "end_correction": 3, "slip_exponent": 1}
     assert values(results, truth) == near(truth, 1e-4)
-    assert "figures/apparent.png" in results.files()
+    assert {"figures/apparent.png", "figures/bagley.png"} < set(results.files())
 
 
 def test_bagley_needs_two_lengths():

@@ -62,7 +62,8 @@ def _group_part(dataset: Dataset, method: Method, group: Group, options: Options
     problem = Problem(
         group.inputs, len(group.rows), group.derive, method.analyse, group.shared, group.readings, options
     )
-    view = View(propagate(problem), dataset.sheet.lines[group.rows], group.choices, frozenset(dataset.sheet.given))
+    given = frozenset(name for name, one in dataset.sheet.given.items() if not one.problem)
+    view = View(propagate(problem), dataset.sheet.lines[group.rows], group.choices, given)
     return Part(group.name, method, view, group)
 
 

@@ -9,9 +9,9 @@ from labreduce.analysis.outcome import si_unit
 from labreduce.arrays import Real
 from labreduce.clean.dataset import Dataset
 from labreduce.config.units import Unit, as_kind, parse_unit
-from labreduce.experiments.declare import Output, Variable
+from labreduce.experiments.declare import Output
 from labreduce.fitting.estimate import Estimate
-from labreduce.kinds import Kind
+from labreduce.kinds import Kind, Variable
 from labreduce.rounding import plus_minus, significant, to_uncertainty, with_unit
 
 _ALIKE = {kinds.DEPTH: kinds.LENGTH, kinds.HEAD: kinds.LENGTH}

@@ -2,6 +2,7 @@
 
 import faulthandler
 import gc
+import importlib
 import os
 import pickle
 import signal
@@ -43,6 +44,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides when its workers stop
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's stray print must not get among the replies
+    importlib.import_module("lmfit")  # now, so that it does not count towards the first job's time limit
     gc.freeze()  # what the imports made is never garbage
     reply: Outcome | None = None
     while True:

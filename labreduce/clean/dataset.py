@@ -15,10 +15,11 @@ from labreduce.clean.group import Group, build_group
 from labreduce.clean.sheet import Sheet, read_sheet
 from labreduce.config.schema import Config
 from labreduce.errors import InputError, counted, listing, quoted
-from labreduce.experiments.declare import Experiment, Variable
+from labreduce.experiments.declare import Experiment
 from labreduce.experiments.shared.twins import forms
 from labreduce.findings import Finding, note, warning
 from labreduce.ingest.table import Table
+from labreduce.kinds import Variable
 from labreduce.limits import GROUPS
 from labreduce.physics.properties import NAMED_FLUIDS, ROOM_TEMPERATURE
 from labreduce.rounding import percent

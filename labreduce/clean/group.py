@@ -14,9 +14,10 @@ from labreduce.clean.plan import Planner, Route, evaluate
 from labreduce.clean.sheet import Sheet
 from labreduce.config.quantity import parse_quantity, wrong_unit
 from labreduce.errors import InputError, listing, quoted
-from labreduce.experiments.declare import Formula, Input, Variable, holds
+from labreduce.experiments.declare import Formula, Input, holds
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting.sources import Source
+from labreduce.kinds import Variable
 
 
 @dataclass

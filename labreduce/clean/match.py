@@ -28,12 +28,15 @@ def match_columns(table: Table, inputs: Iterable[Input], taken: set[int]) -> dic
         unit = _unit_of(table, column)
         ranks: dict[str, int] = {}
         for item in inputs:
-            rank = _rank(item, header, unit is not None) if numeric[column] or item.kind is kinds.TEXT else None
+            rank = _rank(item, header, unit is not None)
             if rank is None:
                 continue
-            if unit is None or item.kind is kinds.TEXT or form_for(item, unit, manometer=False):
+            fits = numeric[column] and (unit is None or form_for(item, unit, manometer=False))
+            if fits or item.kind is kinds.TEXT:
                 ranks[item.name] = rank
-            elif rank == _NAME:  # the right name with the wrong unit: refused, if nothing better turns up
+            elif rank == _NAME and (
+                numeric[column] or item.default is None
+            ):  # the right name only: refused, if nothing better turns up
                 best.setdefault(item.name, (_NUMBERED + 1, [column]))
         winners = [name for name, rank in ranks.items() if rank == min(ranks.values())]
         for name in winners if len(winners) == 1 or unit is None else ():

@@ -10,11 +10,11 @@ from labreduce.clean.columns import read_column
 from labreduce.clean.constants import Constants, known_input, read_constants
 from labreduce.clean.given import Given, read_constant
 from labreduce.clean.match import match_columns
+from labreduce.clean.matched import read_matched
 from labreduce.config.quantity import parse_quantity
 from labreduce.config.schema import Column, Config
-from labreduce.errors import InputError, listing, quoted
+from labreduce.errors import InputError
 from labreduce.experiments.declare import Experiment, Input
-from labreduce.findings import note
 from labreduce.fitting.sources import Source
 from labreduce.ingest.table import Table
 
@@ -76,7 +76,7 @@ def _table_inputs(
     matches = match_columns(table, [item for item in experiment.inputs if _sought(item, given)], taken)
     for name, columns in matches.items():
         spec, key = constants.columns.get(name, (Column(), ()))
-        found = _matched(table, experiment.input[name], spec, columns, constants.manometer)
+        found = read_matched(table, experiment.input[name], spec, columns, constants.manometer)
         found.explicit = bool(key)
         found.problem = found.problem and found.problem.at(tree.where(*key) if key else tree.where())
         if name not in given:
@@ -95,32 +95,6 @@ def _table_inputs(
 def _sought(item: Input, given: dict[str, Given]) -> bool:
     """Whether to look for an input among the headers. A constant is looked for too, to see if a column disagrees."""
     return item.by_header and (item.name not in given or given[item.name].constant)
-
-
-def _matched(table: Table, item: Input, spec: Column, columns: list[int], manometer: bool) -> Given:
-    try:
-        if len(columns) > 1 and not _are_repeats(table, item, spec, columns):
-            names = [table.reference(column) for column in columns]
-            raise InputError(
-                f"{item.name} could be any of the columns {listing(quoted(table.label(c)) for c in columns)} of "
-                f"{table.file}. Choose with `columns: {{{item.name}: {names[0]}}}`; average repeats with "
-                f"`{{from: [{', '.join(names)}]}}`; or subtract with `{{from: {names[1]}, minus: {names[0]}}}`."
-            )
-        given = read_column(table, item, spec.model_copy(update={"origin": columns}), columns, manometer)
-    except InputError as error:
-        return Given(item, problem=error, origin=f"column {quoted(table.label(columns[0]))}", columns=columns)
-    if len(columns) > 1:
-        given.findings.append(note("repeats_averaged", f"The {given.origin} are taken as repeats, and averaged."))
-    return given
-
-
-def _are_repeats(table: Table, item: Input, spec: Column, columns: list[int]) -> bool:
-    """Timings that agree are repeats. Two heads or two pressures may as well be two places, so the user must say."""
-    if item.kind not in (kinds.TIME, kinds.FLOW):
-        return False
-    each = np.array([read_column(table, item, spec, [column], False).values for column in columns])
-    spread = np.fmax.reduce(each) / np.fmin.reduce(each) - 1
-    return bool(np.mean((spread >= 0) & (spread < 0.15)) > 0.7)
 
 
 def _with_reading_uncertainty(given: Given, text: str, rows: int) -> Given:

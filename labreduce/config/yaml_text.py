@@ -97,7 +97,7 @@ class _Builder:
             raise self.error(f"YAML tags such as {quoted(event.tag)} have no meaning here. Remove it.", event)
         if isinstance(event, events.ScalarEvent):
             empty = not event.style and event.value in ("", "~", "null", "Null", "NULL")
-            value = None if empty else event.value.encode("utf-8", "replace").decode().strip()
+            value = None if empty else event.value.encode("utf-8", "replace").decode().strip(" \r\n")
         else:
             value = self.mapping(key) if isinstance(event, events.MappingStartEvent) else self.sequence(key)
         if event.anchor:

@@ -22,7 +22,6 @@ from labreduce.experiments.declare import (
     Output,
     Rule,
     Series,
-    Variable,
 )
 from labreduce.experiments.plots import Curve, Fitted, Layer, Outline, Plot, Points
 from labreduce.experiments.shared import coefficient, inputs
@@ -30,6 +29,7 @@ from labreduce.experiments.view import View
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
+from labreduce.kinds import Variable
 from labreduce.physics.friction import circle_area
 from labreduce.rounding import percent
 

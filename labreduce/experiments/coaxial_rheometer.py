@@ -59,6 +59,12 @@ def analyse(v: Values, lab: Fitter) -> Mapping[str, Real]:
 
 def check(view: View) -> Iterator[Finding]:
     yield from rheometry.check(view)
+    if "torque" in view.given and "apparent_viscosity" in view:
+        yield warning(
+            "input_unused",
+            "The sheet has a torque, but without bob_radius and bob_length it cannot be used, so the viscosity column "
+            "is taken as a spindle's reading. If the instrument gives true shear rates, use `flow_curve` instead.",
+        )
     if "radius_ratio" not in view or "cup_radius" not in view.given or "bob_radius" not in view:
         return
     density = view.solution.values.get("density", 1000.0)

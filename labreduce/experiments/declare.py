@@ -4,28 +4,16 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from labreduce.arrays import Real, Values
+from labreduce.experiments.plots import Plot
+from labreduce.experiments.view import View
 from labreduce.findings import Finding
-from labreduce.kinds import Kind
-
-if TYPE_CHECKING:
-    from labreduce.experiments.plots import Plot
-    from labreduce.experiments.view import View
-    from labreduce.fitting.fitter import Fitter
+from labreduce.fitting.fitter import Fitter
+from labreduce.kinds import Variable
 
 Function = Callable[..., Real]
-
-
-@dataclass(frozen=True)
-class Variable:
-    """`symbol` is TeX."""
-
-    name: str
-    label: str
-    symbol: str
-    kind: Kind
 
 
 @dataclass(frozen=True)
@@ -155,7 +143,7 @@ class Series:
     help: str
 
 
-def _nothing(view: "View") -> Iterable:
+def _nothing(view: View) -> Iterable:
     return ()
 
 
@@ -163,11 +151,11 @@ def _nothing(view: "View") -> Iterable:
 class Method:
     """From values to results, and what to make of them. See `Fitter` for `analyse` and `View` for the rest."""
 
-    analyse: Callable[[Values, "Fitter"], Mapping[str, Real]]
-    expect: Callable[["View"], Iterable[Expectation]] = _nothing
-    check: Callable[["View"], Iterable[Finding]] = _nothing
-    interpret: Callable[["View"], Iterable[str]] = _nothing
-    plots: Callable[["View"], Iterable["Plot"]] = _nothing
+    analyse: Callable[[Values, Fitter], Mapping[str, Real]]
+    expect: Callable[[View], Iterable[Expectation]] = _nothing
+    check: Callable[[View], Iterable[Finding]] = _nothing
+    interpret: Callable[[View], Iterable[str]] = _nothing
+    plots: Callable[[View], Iterable[Plot]] = _nothing
 
 
 @dataclass(frozen=True, kw_only=True)

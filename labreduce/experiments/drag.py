@@ -8,22 +8,13 @@ import numpy as np
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values
 from labreduce.errors import InputError
-from labreduce.experiments.declare import (
-    Equation,
-    Expectation,
-    Experiment,
-    Formula,
-    Function,
-    Input,
-    Output,
-    Rule,
-    Variable,
-)
+from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Function, Input, Output, Rule
 from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, level, spread
 from labreduce.experiments.shared import coefficient, inputs
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting.fitter import Fitter
+from labreduce.kinds import Variable
 from labreduce.physics import bodies
 from labreduce.physics.friction import circle_area
 from labreduce.rounding import percent, significant

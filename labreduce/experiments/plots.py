@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from labreduce.arrays import Array, Real
-from labreduce.experiments.declare import Variable
+from labreduce.kinds import Variable
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.optimize import brentq
 
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values, varies
@@ -24,7 +25,7 @@ POWER = Input(
     "Shaft power",
     "P_s",
     kinds.POWER,
-    "power, shaft power, brake power, output power",
+    "power, shaft power, brake power",
     sign="not negative",
     help="in place of the torque; for a turbine, the power given out",
 )
@@ -45,8 +46,11 @@ def _along(v: Values | View) -> str:
 def _peak(coefficients: list[float], x: Array) -> tuple[float, float]:
     """The highest point of a polynomial within the range measured."""
     curve = Polynomial(coefficients)
-    places = [root.real for root in curve.deriv().roots() if not root.imag and x.min() < root.real < x.max()]
-    best = max([*places, x.min(), x.max()], key=curve)
+    grid = np.linspace(x.min(), x.max(), 201)
+    top = int(np.argmax(curve(grid)))
+    best, low, high, slope = grid[top], grid[max(top - 1, 0)], grid[min(top + 1, 200)], curve.deriv()
+    if slope(low) > 0 > slope(high):
+        best = brentq(slope, low, high, xtol=1e-15 * x.max())
     return float(best), float(curve(best))
 
 
@@ -196,8 +200,7 @@ EXPERIMENT = Experiment(
             "Pressure rise",
             r"\Delta p",
             kinds.PRESSURE,
-            "dp, Δp, delta p, pressure difference, differential pressure, pressure, head, H, pressure drop, "
-            "inlet pressure",
+            "dp, Δp, delta p, pressure difference, differential pressure, pressure, head, H, pressure drop",
             sign="not negative",
             help="outlet less inlet; for a turbine, inlet less outlet",
         ),

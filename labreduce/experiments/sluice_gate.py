@@ -6,13 +6,14 @@ import numpy as np
 
 from labreduce import kinds
 from labreduce.arrays import Mask, Real, Values
-from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Input, Output, Rule, Variable
+from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Input, Output, Rule
 from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, spread
 from labreduce.experiments.shared import coefficient, flume, inputs
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
+from labreduce.kinds import Variable
 from labreduce.physics import channels
 from labreduce.rounding import percent
 

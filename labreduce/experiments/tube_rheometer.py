@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from labreduce import kinds
-from labreduce.arrays import Array, Real, Values, varies
+from labreduce.arrays import Array, Real, Values, thin, varies
 from labreduce.errors import InputError
-from labreduce.experiments.declare import Equation, Experiment, Formula, Output, Variable
-from labreduce.experiments.plots import Plot, Points
+from labreduce.experiments.declare import Equation, Experiment, Formula, Output
+from labreduce.experiments.plots import Curve, Plot, Points
 from labreduce.experiments.shared import inputs, models, rheometry
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, note, warning
 from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.laws import Law, Parameter
+from labreduce.kinds import Variable
 from labreduce.physics import rheology
 from labreduce.physics.friction import LAMINAR_BELOW
 from labreduce.rounding import significant
@@ -104,9 +105,30 @@ def interpret(view: View) -> Iterator[str]:
         yield f"The slip velocity is given at the median wall stress, {significant(view.typical('wall_stress'))} Pa."
 
 
+def _bagley_plot(view: View) -> Plot:
+    """One line for each shear rate, of up to eight."""
+    end, rates = view.results["end_correction"].value, np.round(np.log(view["apparent_rate"]), 2)
+    x = np.array([-end, view["slenderness"].max()])
+    distinct = np.unique(rates)
+    lines = [
+        Curve(
+            "fit at one shear rate",
+            x,
+            2 * view["true_stress"][rates == rate].mean() * (x + end),
+            measured=True,
+            style=0,
+        )
+        for rate in distinct[thin(len(distinct), 8)]
+    ]
+    caption = "The Bagley plot. The lines meet at zero pressure, at minus the end correction."
+    return Plot("bagley", caption, "slenderness", "pressure_drop", [Points(), *lines])
+
+
 def plots(view: View) -> Iterator[Plot]:
     stress = "true_stress" if "true_stress" in view else "wall_stress"
     yield from rheometry.curve_plots(view, "true_rate", stress, "true_viscosity")
+    if "end_correction" in view.results:
+        yield _bagley_plot(view)
     tubes = np.unique(np.column_stack([view["diameter"], view["length"]]), axis=0)
     each = [
         Points(f"D {significant(1e3 * d, 3)} mm, L {significant(1e3 * length, 3)} mm", rows)

@@ -8,23 +8,14 @@ import numpy as np
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values, varies
 from labreduce.errors import InputError
-from labreduce.experiments.declare import (
-    Equation,
-    Expectation,
-    Experiment,
-    Formula,
-    Function,
-    Input,
-    Output,
-    Rule,
-    Variable,
-)
+from labreduce.experiments.declare import Equation, Expectation, Experiment, Formula, Function, Input, Output, Rule
 from labreduce.experiments.plots import Curve, Fitted, Layer, Plot, Points, spread
 from labreduce.experiments.shared import inputs
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, warning
 from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
+from labreduce.kinds import Variable
 from labreduce.physics import profiles
 from labreduce.physics.friction import TURBULENT_ABOVE, circle_area
 from labreduce.rounding import percent

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import lmfit
 import numpy as np
 
 from labreduce.arrays import Array, thin
@@ -102,6 +101,8 @@ def _check_enough(objective: Objective, sample: Objective, needed: int) -> None:
 
 def _minimise(fit: Fit, objective: Objective, start: Array, roughly: bool) -> tuple[Array, bool]:
     """lmfit sees each parameter in units of its size, and residuals of order one, so that units cannot matter."""
+    import lmfit  # the slowest import of all, which `list`, `init` and a refusal never need
+
     free = fit.free
     if not len(free):
         return start, True

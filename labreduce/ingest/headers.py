@@ -51,6 +51,7 @@ class Header:
 
 def split_unit(text: str, trust_brackets: bool = True) -> tuple[str, str | None]:
     """`x (mm)`, `x [in]`, `x_cm`, `x/mm` or `x in Pa` as a name and a unit."""
+    text = re.sub(r"(±|\+/-) ?\d[\d.,]*", "", text) if len(text) < 200 else text  # a tolerance is no part of either
     text = " ".join(text.split()).lstrip("#").strip() or text
     if len(text) > 200:
         return text, None

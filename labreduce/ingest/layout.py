@@ -48,7 +48,8 @@ def _reading_rows(grid: Grid) -> Mask:
     numbers, missed, words = ((grid.marks == mark).sum(axis=1) for mark in (NUMBER, MISSED, WORDS))
     readings = numbers > 0
     for row in np.flatnonzero((numbers == 0) & (missed > 0) & (missed >= words)).tolist():
-        readings[row] = row > 0 and readings[row - 1]
+        heads_a_run = readings[row + 1 : row + 2].any() and not words[row] and "---" not in grid.first_text(row)
+        readings[row] = row > 0 and (readings[row - 1] or (heads_a_run and words[row - 1] > 0 and missed[row] > 1))
     changes = (grid.marks[:-1] != grid.marks[1:]).any(axis=1)
     for row in np.flatnonzero(readings[:-1] & changes)[: 4 * TABLES].tolist():
         if _is_numbered_header(grid, row, first=row == 0 or not readings[row - 1]):
@@ -61,7 +62,7 @@ def _is_numbered_header(grid: Grid, row: int, first: bool) -> bool:
     marks, below = grid.marks[row], grid.marks[row + 1]
     names = int(((marks == WORDS) & (below == NUMBER)).sum())
     counting = grid.cells[row][marks == NUMBER].tolist()
-    if names >= 2 and not ((marks == NUMBER) & (below == NUMBER)).any():
+    if names >= 2:
         return first or names > len(counting)
     if not first:
         return False
@@ -80,6 +81,8 @@ def _place(grid: Grid, blocks: list[_Block], above: list[int], rows: Index, deta
     if len(above) > 1 and _is_lone_label(grid, above[-1]) and _header_rows(grid, above[:-1], numeric, lone=False):
         label = above[-1]
     header = _header_rows(grid, above[:-1] if label is not None else above, numeric, lone=last is None)
+    if last and len(header) == 1 and _is_aside(grid, last, header[0], rows):
+        header = []
     if header:
         before = [row for row in above if row < header[0]]
         title = label if label is not None else before[-1] if before else None
@@ -92,6 +95,16 @@ def _place(grid: Grid, blocks: list[_Block], above: list[int], rows: Index, deta
         remarks = [row for row in above if not grid.first_text(row).startswith("#")]
         last.runs += [np.array(remarks, np.intp), rows]
         last.numeric = last.numeric | numeric
+
+
+def _is_aside(grid: Grid, block: _Block, row: int, following: Index) -> bool:
+    """Words with no unit, squeezed between readings whose own header has units: a remark with a comma in it."""
+
+    def has_units(rows: list[int]) -> bool:
+        return bool(rows) and any(header.unit for header in read_headers([grid.row(one) for one in rows]))
+
+    between = block.runs[-1][-1] + 1 == row == following[0] - 1
+    return bool(between) and has_units(block.header) and not has_units([row])
 
 
 def _continues(block: _Block, marks: np.ndarray) -> bool:
@@ -193,13 +206,11 @@ def _ragged(grid: Grid, body: Grid, header_rows: list[int]) -> Mask | None:
 
 
 def is_list_of_settings(table: Table) -> bool:
-    """Lines such as `Temperature, 18` above or below the readings: a label, then one number."""
+    """Lines such as `Temperature, 18` or `Mean, 4.1, 7.2` above or below the readings: a label, then numbers."""
     marks = table.body.marks[:200]
-    first = marks[np.arange(len(marks)), np.argmax(marks != EMPTY, axis=1)]
-    headed = any(header.unit for header in table.headers)
-    few = (marks == NUMBER).sum(axis=1) <= np.maximum((marks == WORDS).sum(axis=1), 1)
-    plain = not any(header.name for header in table.headers) or (marks == NUMBER).sum(axis=1).max() == 1
-    return bool((first == WORDS).all() and few.all() and plain and not headed)
+    labelled = (marks[np.arange(len(marks)), np.argmax(marks != EMPTY, axis=1)] == WORDS).all()
+    bare = not any(header.name for header in table.headers) or (marks == NUMBER).sum(axis=1).max() == 1
+    return bool(labelled and bare and not any(header.unit for header in table.headers))
 
 
 def runs_across(grid: Grid) -> bool:

@@ -9,8 +9,9 @@ from labreduce.analysis.outcome import Analysis
 from labreduce.arrays import Values
 from labreduce.clean.dataset import Dataset
 from labreduce.config.units import si_text
-from labreduce.experiments.declare import Formula, Input, Variable
+from labreduce.experiments.declare import Formula, Input
 from labreduce.ingest.table import Table
+from labreduce.kinds import Variable
 from labreduce.store.csv_text import csv_bytes
 from labreduce.store.row_csv import BATCH, RowTable
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from labreduce import kinds
 from labreduce.arrays import Array, Real, Values
-from labreduce.experiments.declare import Across, Variable
+from labreduce.experiments.declare import Across
 from labreduce.experiments.plots import Fitted, Plot, Points
 from labreduce.experiments.view import View
 from labreduce.findings import Finding, warning
 from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.laws import Law, Parameter, straight_line
+from labreduce.kinds import Variable
 from labreduce.physics.properties import GAS_CONSTANT
 from labreduce.rounding import significant
 

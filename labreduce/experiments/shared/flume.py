@@ -3,10 +3,11 @@
 import numpy as np
 
 from labreduce import kinds
-from labreduce.experiments.declare import Formula, Input, Variable
+from labreduce.experiments.declare import Formula, Input
 from labreduce.experiments.plots import Curve, Layer, Plot
 from labreduce.experiments.shared import inputs
 from labreduce.experiments.view import View
+from labreduce.kinds import Variable
 from labreduce.physics import channels
 
 WIDTH = inputs.size("width", "Width of the flume", "b", "b, B, channel width, flume width")

@@ -7,7 +7,7 @@ import numpy as np
 
 from labreduce import kinds
 from labreduce.arrays import Array, merge_repeats
-from labreduce.experiments.declare import Across, Equation, Expectation, Input, Output, Variable
+from labreduce.experiments.declare import Across, Equation, Expectation, Input, Output
 from labreduce.experiments.plots import Fitted, Plot, Points
 from labreduce.experiments.shared.arrhenius import ARRHENIUS
 from labreduce.experiments.shared.models import MODELS, curve_of, model_of
@@ -15,6 +15,7 @@ from labreduce.experiments.view import View
 from labreduce.findings import Finding, warning
 from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.laws import Law, power
+from labreduce.kinds import Variable
 from labreduce.rounding import significant
 
 FIT = "flow curve"

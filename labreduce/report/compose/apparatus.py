@@ -6,7 +6,8 @@ from labreduce import kinds
 from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis
 from labreduce.clean.given import Given
-from labreduce.experiments.declare import Formula, Variable
+from labreduce.experiments.declare import Formula
+from labreduce.kinds import Variable
 from labreduce.report.compose.common import labelled
 from labreduce.report.model import Block, Words, table, without_empty_columns
 from labreduce.rounding import plus_minus, pretty_unit, significant, with_unit

@@ -9,9 +9,12 @@ from labreduce.report.model import Chart, Series
 
 
 def budget_chart(budgets: Mapping[str, Mapping[str, float]]) -> Iterator[Chart]:
-    """One bar for each result, divided among the sources by their share of its variance. Nothing if all have one."""
+    """One bar for each result, divided among the sources by their share of its variance.
+
+    None if there is one source.
+    """
     budgets = dict(list(budgets.items())[:40])
-    if all(len(shares) < 2 for shares in budgets.values()):
+    if len({label for shares in budgets.values() for label in shares}) < 2:
         return
     totals: dict[str, float] = {}
     for shares in budgets.values():

@@ -9,11 +9,11 @@ from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis, Part
 from labreduce.arrays import Array, Real, thin
 from labreduce.config.units import Unit
-from labreduce.experiments.declare import Variable
 from labreduce.experiments.plots import Curve, Fitted, Outline, Plot, Points, spread
 from labreduce.fitting.estimate import coverage_factor
 from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import Record
+from labreduce.kinds import Variable
 from labreduce.report.model import Chart, Numbers, Series
 from labreduce.rounding import pretty_unit
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from labreduce.analysis.display import show, show_interval
 from labreduce.config.units import Unit
-from labreduce.experiments.declare import Variable
 from labreduce.findings import Finding
 from labreduce.fitting.covariance import EXCESS, SCATTER
 from labreduce.fitting.estimate import Estimate
 from labreduce.fitting.propagate import Solution
 from labreduce.fitting.traverse import GAP, ROUGHNESS, SPACING
+from labreduce.kinds import Variable
 from labreduce.report.compose.budget_chart import budget_chart
 from labreduce.report.model import (
     Block,

@@ -8,8 +8,8 @@ from labreduce import kinds
 from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis
 from labreduce.arrays import thin
-from labreduce.experiments.declare import Variable
 from labreduce.findings import name_lines
+from labreduce.kinds import Variable
 from labreduce.report.compose.common import labelled
 from labreduce.report.model import Block, Words, heading, paragraph, table
 from labreduce.rounding import plus_minus, pretty_unit, significant

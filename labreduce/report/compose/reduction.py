@@ -6,8 +6,8 @@ from typing import Any
 from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis, Part
 from labreduce.config.units import Unit
-from labreduce.experiments.declare import Variable
 from labreduce.fitting.fit import Fit
+from labreduce.kinds import Variable
 from labreduce.report.compose import apparatus, common, readings, working
 from labreduce.report.compose.charts import charts_of
 from labreduce.report.compose.common import Shown

@@ -8,8 +8,9 @@ from labreduce import kinds
 from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis, Part
 from labreduce.arrays import take, thin
-from labreduce.experiments.declare import Formula, Variable, holds
+from labreduce.experiments.declare import Formula, holds
 from labreduce.fitting.fit import Fit
+from labreduce.kinds import Variable
 from labreduce.report.compose.tex import in_numbers, in_symbols, number_tex
 from labreduce.report.model import Block, equation, paragraph
 
