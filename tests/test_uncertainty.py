@@ -100,6 +100,16 @@ def test_repeats_are_averaged_and_their_scatter_pooled():
     assert results.data["results"]["slope"]["dof"] == near(10)
 
 
+def test_repeats_that_do_not_explain_the_scatter_do_not_weight_the_fit():
+    x, y = np.arange(1.0, 6), np.array([2.3, 3.8, 6.4, 7.7, 10.2])
+    results = run(
+        "calibration", {"reading": x, "a": 0.999 * y, "b": 1.001 * y}, columns={"reference": {"from": ["a", "b"]}}
+    )
+    line = stats.linregress(x, y)
+    assert (results["slope"].value, results["slope"].u) == near((line.slope, line.stderr))
+    assert "more than their repeats" in finding(results, "excess_scatter").message
+
+
 def test_exact_data_has_no_uncertainty_to_give():
     assert run("calibration", {"reading": [1, 2, 3], "reference": [3, 5, 7]})["slope"].u is None
 

@@ -97,12 +97,17 @@ def examine_fits(part: Part, display: Display) -> Iterator[Finding]:
                 "wider range, choose a simpler model, or hold a parameter with `fit.fix`.",
             )
         elif fit.chi2_p is not None and fit.chi2_p < 0.05:
-            stated = any(math.isinf(deviation.dof) for deviation in fit.objective.deviations)
-            yield (warning if stated and fit.chi2_p < 0.002 else note)(
+            yield (warning if fit.chi2_p < 0.002 else note)(
                 "excess_scatter",
                 f"The rows scatter {significant(fit.widening, 2)} times as much as the reading uncertainties allow "
                 f"(χ² = {significant(fit.chi2, 3)} on {counted(fit.spare, 'degree')} of freedom), so the result is "
                 "widened to match. Usually an uncertainty is understated or missing, or the law does not quite hold.",
+            )
+        elif fit.from_repeats:
+            yield note(
+                "excess_scatter",
+                "The rows scatter more than their repeats do, so something changes from one setting to the next that "
+                "repeating does not show. The rows weigh the same, and their scatter gives the uncertainty.",
             )
         elif fit.spare > 2 and not part.outliers:
             yield from _unequal_scatter(part, display, fit)

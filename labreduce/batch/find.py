@@ -30,7 +30,7 @@ class Session:
     digest: str = ""  # of its results
 
 
-def _configs(root: Path, out: str) -> Iterator[tuple[Path, tuple[str, ...]]]:
+def _configs(root: Path, out: str, reader: Reader) -> Iterator[tuple[Path, tuple[str, ...]]]:
     """Each YAML file with the parts of its path, in order. Hidden folders and --out itself are passed over."""
     if root.is_file():
         yield root, (root.absolute().parent.name if root.stem == "config" else root.stem,)
@@ -49,7 +49,9 @@ def _configs(root: Path, out: str) -> Iterator[tuple[Path, tuple[str, ...]]]:
             stem, suffix = os.path.splitext(entry.name)
             if entry.name.startswith(".") or entry.name == "__MACOSX":
                 continue
-            if entry.is_dir():
+            if entry.is_symlink() and entry.is_dir() and not reader.allows(Path(entry.path)):
+                yield folder / entry.name, (*parts, entry.name)  # to fail by name, without being searched
+            elif entry.is_dir():
                 inner = os.path.realpath(entry.path) if entry.is_symlink() else os.path.join(real, entry.name)
                 if inner not in visited:
                     visited.add(inner)
@@ -65,7 +67,7 @@ def find_sessions(paths: Sequence[Path], out: Path, reader: Reader, remembered: 
     found: dict[str, Session] = {}
     real_out = os.path.realpath(out)
     for root in paths:
-        for path, parts in _configs(root, real_out):
+        for path, parts in _configs(root, real_out, reader):
             source = relative(path, out)
             if source not in found:
                 one = outline(path, reader, remembered.get(source))

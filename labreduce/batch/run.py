@@ -75,6 +75,8 @@ def run_batch(
     for path in paths:
         if not path.exists():
             raise InputError("there is no such file or folder.", str(path))
+    if "results.json" in (manifest.read_manifest(out) or {"files": ()})["files"]:
+        raise InputError("this folder holds one session's results. Give a batch a folder of its own.", str(out))
     with _one_at_a_time(out, say):
         recover_all(out)
         plan = plan_batch(paths, out, settings, force)

@@ -107,7 +107,7 @@ def _from_repeats(given: Given, table: Table, readings: Array, counts: Index) ->
     if wild.any():
         message = (
             f"The repeats of {name} ({quoted(given.cells(int(np.argmax(wild))))}) differ far more than in other rows. "
-            "Usually one was misread or mistyped. Their mean is used, with little weight; check the sheet."
+            "Usually one was misread or mistyped. Their mean is still used; check the sheet."
         )
         given.findings.append(warning("outlier", message, table.body.lines[wild]))
     if (short := (counts > 0) & (counts < readings.shape[1])).any():

@@ -122,12 +122,9 @@ def check(view: View) -> Iterator[Finding]:
                 [view.lines[nose]],
             )
     if "velocity_ratio" in view:
-        order = np.argsort(view["position"])
-        ends = (
-            order[[0, -1]]
-            if _whole_wake(view["position"], view["velocity_ratio"])
-            else order[[0, -1]][[np.argmax(view["velocity_ratio"][order[[0, -1]]])]]
-        )
+        ends = np.argsort(view["position"])[[0, -1]]
+        if not _whole_wake(view["position"], view["velocity_ratio"]):  # the other end is on the axis
+            ends = ends[[np.argmax(view["velocity_ratio"][ends])]]
         if len(open_ends := ends[np.abs(view["velocity_ratio"][ends] - 1) > 0.03]):
             yield warning(
                 "outside_validity",

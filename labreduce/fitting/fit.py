@@ -23,6 +23,7 @@ class Fit(Term):
     chi2: float = 0.0  # the sum of squares that was minimised
     chi2_p: float | None = None  # the chance of so large a χ², where uncertainties are stated
     widening: float = 1.0  # the factor on the covariance's root: without stated uncertainties, the scatter itself
+    from_repeats: float = 0.0  # the part of that scatter which repeated readings show, if they did not weight the fit
     r_squared: float | None = None
     determined: bool = True
     robust_u: dict[str, float] = field(default_factory=dict)  # without assuming that all rows scatter alike

@@ -34,7 +34,8 @@ class _Drawn(Linearised):
         objective = record.objective(self.values, self.size)
         if not all(np.isfinite(data).all() for data in (*objective.x, objective.y)):
             return np.full(len(fit.values), np.nan)
-        spread = math.sqrt(fit.widening**2 - 1) if fit.weighted else fit.widening * bool(fit.parts)
+        drawn_already = 1.0 if fit.weighted else fit.from_repeats
+        spread = math.sqrt(max(fit.widening**2 - drawn_already**2, 0)) * bool(fit.parts)
         noise = spread * self.rng.standard_normal(len(record.rows))
         return refit(fit, replace(objective, offset=noise - fit.objective.residuals(fit.values)))
 

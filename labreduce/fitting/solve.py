@@ -55,6 +55,10 @@ def solve(
     else:
         _settle_on_bounds(fit)
         estimate_covariance(fit, measure(fit))
+    if fit.widening > 1 and fit.weighted and all(math.isfinite(one.dof) for one in objective.deviations):
+        # Only repeats gave the weights, and they are not what makes the rows scatter, so they say nothing of weight.
+        from_repeats = float(np.sqrt(np.mean(objective.sigma(fit.values, objective.model(fit.values)) ** 2)))
+        fit = replace(solve(name, replace(objective, deviations=()), fix, bounds), from_repeats=from_repeats)
     return fit
 
 
