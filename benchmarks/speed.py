@@ -1,11 +1,12 @@
 """Time and memory, as ratios to a hand-written script measured side by side.
 
-Run: python -m benchmarks.speed [start] [batch] [logger] [--baseline SCRIPT] [--config CONFIG --data CSV]
+Run: python -m benchmarks.speed [start] [batch] [logger] [wide_logger]
 
 The baseline is any script that takes `DATA.csv OUT_DIR`; by default benchmarks/by_hand.py.
 """
 
 import argparse
+import compileall
 import shutil
 import statistics
 import subprocess
@@ -17,6 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 
 LABREDUCE = shutil.which("labreduce", path=str(Path(sys.executable).parent)) or "labreduce"
@@ -98,11 +100,24 @@ def logger(scratch: Path, args: argparse.Namespace) -> None:
     for rows in (250_000, 500_000, 1_000_000):
         seconds, memory = measure(LABREDUCE, "run", write_session(scratch, 1, rows), "--out", scratch / "out")
         size = (scratch / "out" / "report.md").stat().st_size / 1e3
-        print(f"{rows:,} rows: {seconds:.1f} s, {memory:.0f} MB, a report of {size:.0f} kB")
+        print(f"weir, {rows:,} rows: {seconds:.1f} s, {memory:.0f} MB, a report of {size:.0f} kB")
+
+
+def wide_logger(scratch: Path, args: argparse.Namespace) -> None:
+    """The heaviest usual case: a time stamp, properties for each row, three fits and a shared error."""
+    rng, rows = np.random.default_rng(0), 1_000_000
+    flow = rng.uniform(5, 40, rows)
+    table = {"Stamp": pd.date_range("2026-01-01", periods=rows, freq="100ms"), "Flow (L/min)": flow.round(3)}
+    table["dp (kPa)"] = (0.0117 * flow**1.75 * (1 + 0.01 * rng.standard_normal(rows))).round(4)
+    pd.DataFrame(table | {"Temp (C)": rng.uniform(20, 20.5, rows).round(2)}).to_csv(scratch / "pipe.csv", index=False)
+    config = "experiment: pipe_friction\ndata: pipe.csv\nrig: {diameter: 20 +- 0.1 mm, length: 3 m}\nfluid: water\n"
+    (scratch / "pipe.yaml").write_text(config, "utf-8")
+    seconds, memory = measure(LABREDUCE, "run", scratch / "pipe.yaml", "--out", scratch / "out")
+    print(f"pipe friction, {rows:,} rows: {seconds:.1f} s, {memory:.0f} MB")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (start, batch, logger)}
+    parts = {part.__name__: part for part in (start, batch, logger, wide_logger)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART", help=", ".join(parts))
     parser.add_argument("--baseline", type=Path, default=Path(__file__).with_name("by_hand.py"))
@@ -111,6 +126,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="its sheet, for the baseline")
     parser.add_argument("--full", action="store_true", help="also 2000 sessions with figures")
     args = parser.parse_args()
+    compileall.compile_dir(Path(__file__).parents[1] / "labreduce", quiet=1)  # as an installer does
     for name in args.parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch), args)

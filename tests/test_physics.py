@@ -36,6 +36,9 @@ def test_air_against_the_standard_atmosphere():
 @pytest.mark.parametrize("roughness", [0, 1e-4, 0.05])
 def test_colebrook_against_clamonds_solution(reynolds, roughness):
     assert friction.colebrook(reynolds, roughness) == near(theirs.Clamond(reynolds, roughness), 1e-9)
+    assert friction.colebrook(np.full(20_000, reynolds), roughness)[0] == near(
+        theirs.Clamond(reynolds, roughness), 1e-9
+    )
 
 
 def test_other_friction_laws():

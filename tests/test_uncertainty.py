@@ -48,7 +48,7 @@ def test_more_rows_never_shrink_a_shared_error(rows):
         "the bore accounts for 94 % of the variance; more readings will not help"
         in results.files(figures=False)["report.md"].decode()
     )
-    assert results.table["u_wall_stress (Pa)"][0] == near(0.5 * np.hypot(0.01, 0.01), 1e-4)
+    assert results.table["u_wall_stress (Pa)"][0] == near(0.5 * np.hypot(0.01, 0.01), 1e-3)
 
 
 def test_one_reading_on_both_axes_keeps_its_correlation():

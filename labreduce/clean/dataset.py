@@ -167,7 +167,7 @@ def _cross_check(dataset: Dataset, name: str) -> Iterator[Finding]:
     given = dataset.sheet.given[name]
     for group in dataset.groups:
         if group.route.get(name):
-            ratio = take(given.values, group.rows) / group.derive(group.inputs)[name]
+            ratio = take(given.values, group.rows) / group.nominal[name]
             off = np.abs(ratio - 1) > 0.05
             if off.any():
                 yield (warning if np.nanmax(np.abs(ratio - 1)) > 0.15 else note)(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -35,8 +36,12 @@ class Group:
     def steps(self) -> list[Formula]:
         return [formula for formula in self.route.values() if formula and not formula.frozen]
 
+    @cached_property
+    def nominal(self) -> Values:
+        return evaluate(self.steps, self.inputs)
+
     def derive(self, inputs: Values) -> Values:
-        return evaluate(self.steps, inputs)
+        return evaluate(self.steps, inputs, self.nominal)
 
 
 def read_choices(sheet: Sheet, rows: Index) -> dict[str, str]:

@@ -86,9 +86,12 @@ class Planner:
         )
 
 
-def evaluate(steps: Iterable[Formula], inputs: Values) -> Values:
-    """The inputs and all that the steps work out from them."""
+def evaluate(steps: Iterable[Formula], inputs: Values, known: Values | None = None) -> Values:
+    """The inputs and all that the steps work out from them. What is `known` from the very same arguments is kept."""
     values = dict(inputs)
     for formula in steps:
-        values[formula.name] = formula.function(*(values[name] for name in formula.arguments))
+        if known and all(values[name] is known[name] for name in formula.arguments):
+            values[formula.name] = known[formula.name]
+        else:
+            values[formula.name] = formula.function(*(values[name] for name in formula.arguments))
     return values

@@ -134,7 +134,8 @@ def _shared_moves(problem: Problem, fitter: Fitter, source: Source) -> tuple[Val
         return values, problem.analyse(values, Linearised(fitter, values))
 
     def sound(values: Values) -> bool:
-        return all(np.array_equal(np.isfinite(values[name]), np.isfinite(v)) for name, v in fitter.nominal.items())
+        moved = (name for name, value in fitter.nominal.items() if values[name] is not value)
+        return all(np.array_equal(np.isfinite(values[name]), np.isfinite(fitter.nominal[name])) for name in moved)
 
     sides = {amount: side for amount in (_SHARED_STEP, -_SHARED_STEP) if sound((side := at(amount))[0])}
     if len(sides) < 2:

@@ -21,11 +21,23 @@ def blasius(reynolds: Real) -> Real:
 def colebrook(reynolds: Real, relative_roughness: Real = 0.0) -> Real:
     """1/√f = −2 log10(ε/3.7D + 2.51/(Re √f)): Re > 4000, ε/D up to 0.05 (Colebrook 1939).
 
-    Solved in closed form by Wright's omega function, which takes whole arrays where `fluids` takes one number.
+    Solved through Wright's omega function, which takes whole arrays where `fluids` takes one number.
     """
     c = 2 / np.log(10)
     b = 2.51 * c / reynolds
-    return (c * np.log(b * wrightomega(relative_roughness / 3.7 / b - np.log(b)))) ** -2
+    z = relative_roughness / 3.7 / b - np.log(b)
+    return 1 / (c * np.log(b * (wrightomega(z) if np.size(z) < 10_000 or np.min(z) < 6 else _omega(z)))) ** 2
+
+
+def _omega(z: Real) -> Real:
+    """w + ln w = z, for z above 6: its series and two Newton steps.
+
+    On a logger's rows this is far quicker than scipy's.
+    """
+    w = z - np.log(z) * (1 - 1 / z)
+    for _ in range(2):
+        w *= (1 + z - np.log(w)) / (1 + w)
+    return w
 
 
 def blench(relative_roughness: Real) -> Real:

@@ -1,5 +1,6 @@
 """A table of numbers and words, and its CSV file. It may have a million rows."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ from pydantic_core import to_json
 from labreduce.arrays import Array, Index
 from labreduce.store.csv_text import csv_bytes
 
-BATCH = 20_000
+BATCH = 4000
 
 
 @dataclass
@@ -30,10 +31,10 @@ class RowTable:
         self.numbers[name][rows] = values
 
 
-def _rounded(values: Array) -> Array:
-    """To ten significant figures, which hides the last bit of a unit conversion."""
+def _rounded(values: Array, digits: int) -> Array:
+    """To some significant figures, which also hides the last bit of a unit conversion."""
     with np.errstate(all="ignore"):
-        scale = 10.0 ** np.clip(9 - np.floor(np.log10(np.abs(values))), 0, 22)
+        scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(values))), 0, 22)
         return np.where(np.isfinite(values) & (scale < 1e22), np.round(values * scale) / scale, values)
 
 
@@ -44,14 +45,17 @@ def table_csv(table: RowTable) -> bytes:
         combined = combined * len(words) + codes
     _, first, combined = np.unique(combined, return_index=True, return_inverse=True)
     tails = [b"," + csv_bytes([[words[codes[row]] for codes, words in table.words.values()]]) for row in first]
-    pieces = [csv_bytes([[table.counted, *table.numbers, *table.words]])]
+    stream = io.BytesIO()
+    stream.write(csv_bytes([[table.counted, *table.numbers, *table.words]]))
     for start in range(0, len(table.lines), BATCH):
         span = slice(start, start + BATCH)
-        columns = np.column_stack([table.lines[span], *(_rounded(column[span]) for column in table.numbers.values())])
-        text = to_json(columns.tolist(), inf_nan_mode="null").replace(b"null", b"").replace(b".0,", b",")
+        columns = [_rounded(column[span], 4 if name.startswith("u_") else 9) for name, column in table.numbers.items()]
+        rows = zip(table.lines[span].tolist(), *(column.tolist() for column in columns), strict=True)
+        text = to_json(list(rows), inf_nan_mode="null")[2:-2]
+        text = text if np.isfinite(columns).all() else text.replace(b"null", b"")
         ends = combined[span]
         if (ends == ends[0]).all():
-            pieces += [text[2:-2].replace(b"],[", tails[ends[0]]), tails[ends[0]]]
+            stream.write(text.replace(b"],[", tails[ends[0]]) + tails[ends[0]])
         else:
-            pieces.append(b"".join(map(bytes.__add__, text[2:-2].split(b"],["), map(tails.__getitem__, ends.tolist()))))
-    return b"".join(pieces)
+            stream.write(b"".join(map(bytes.__add__, text.split(b"],["), map(tails.__getitem__, ends.tolist()))))
+    return stream.getvalue()
