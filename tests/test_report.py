@@ -6,6 +6,7 @@ import re
 from html.parser import HTMLParser
 
 import numpy as np
+import pandas as pd
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from PIL import Image
@@ -14,6 +15,7 @@ from pypdf import PdfReader
 import labreduce
 from labreduce.report.draw import draw_chart
 from labreduce.report.model import Chart, Series
+from labreduce.store.row_csv import RowTable, table_csv
 from tests.helpers import refused, weir, weir_columns, write_weir
 
 NASTY = '<script>a|b $x$ #y _z_ *w* [l](u) `c` \\ "q" &amp; @r #read("f")'
@@ -70,6 +72,18 @@ def test_arabic_is_joined_in_figures():
         return np.ptp(np.flatnonzero((pixels[-32:] < 128).any(axis=0)))
 
     assert inked_width("تثبيت") < 0.8 * inked_width("\u200c".join("تثبيت"))
+
+
+def test_a_long_table_is_written_as_faithfully_as_a_short_one():
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal(50_000) * 10.0 ** rng.integers(-20, 20, 50_000)
+    values[:8] = 0, np.nan, np.inf, 1, 1000, 0.9999999999, 99.99999996, -0.001
+    codes = rng.integers(0, 2, len(values))
+    table = RowTable(np.arange(len(values)), {"x": values}, {"why": (codes, ["", '=a, "b"'])})
+    read = pd.read_csv(io.BytesIO(table_csv(table)))
+    np.testing.assert_allclose(read["x"], np.where(np.isfinite(values), values, np.nan), rtol=6e-9)
+    assert list(read["line"]) == list(table.lines)
+    assert list(read["why"].fillna("")) == [["", '\'=a, "b"'][code] for code in codes]
 
 
 def test_the_sections_come_in_order_with_the_worked_row():

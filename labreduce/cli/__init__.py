@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Heavy imports wait until a command needs them."""
 
+import atexit
 import gc
 import os
 import sys
@@ -22,6 +23,7 @@ class _Commands(click.Group):
         for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ.setdefault(name, "1")  # the matrices are narrow: threads cost time and change the last bits
         gc.set_threshold(200_000)  # imports and long tables make many objects and few cycles
+        atexit.register(gc.freeze)  # spares a last collection of everything that was imported
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -128,7 +128,7 @@ def _left_out(residuals: Residuals) -> tuple[Array, Array]:
 def _spikes(residuals: Residuals) -> list[int]:
     """In a logger's file: rows over eight robust deviations from their neighbours along x."""
     found: list[int] = []
-    for rows in np.array_split(np.argsort(residuals.x, kind="stable"), 25):
+    for rows in np.array_split(np.argsort(residuals.x), 25):
         away = np.abs(residuals.gaps[rows] - np.median(residuals.gaps[rows]))
         limit = np.maximum(8 * 1.48 * np.quantile(away, 0.75), 4 * SMALLEST * residuals.scale[rows])
         found += rows[away > limit].tolist()

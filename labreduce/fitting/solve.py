@@ -70,7 +70,7 @@ def refit(fit: Fit, objective: Objective) -> Array:
 def _polish(fit: Fit) -> bool:
     """From lmfit's answer on a sample of a long table to that on all of it, by Gauss-Newton steps.
 
-    False if a few do not settle, to a hundredth of a standard error, within the bounds.
+    False if a few do not settle, with a last step under a tenth of a standard error, within the bounds.
     """
     values, objective = fit.values.copy(), fit.objective
     for _ in range(5 * bool(len(fit.free))):
@@ -81,7 +81,7 @@ def _polish(fit: Fit) -> bool:
         values[fit.free] -= step
         if not ((values >= fit.lower) & (values <= fit.upper)).all():
             return False
-        if step @ curvature @ step <= 1e-4 * np.mean(residuals**2):
+        if step @ curvature @ step <= 1e-2 * np.mean(residuals**2):
             fit.values = values
             return True
     return False

@@ -7,7 +7,7 @@ import numpy as np
 
 from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Analysis, Part
-from labreduce.arrays import Array, Real, thin
+from labreduce.arrays import Array, Index, Real, thin
 from labreduce.config.units import Unit
 from labreduce.experiments.plots import Curve, Fitted, Outline, Plot, Points, spread
 from labreduce.fitting.estimate import coverage_factor
@@ -116,7 +116,7 @@ class _Painter:
         names = (layer.x or self.axes[0], layer.y or self.axes[1])
         rows = np.flatnonzero(np.broadcast_to(True if layer.rows is None else layer.rows, len(view.lines)))
         if len(rows) > MOST_POINTS:
-            rows = rows[np.argsort(view[names[0]][rows], kind="stable")][thin(len(rows), MOST_POINTS)]
+            rows = rows[_spread_along(view[names[0]][rows])]
             self.notes[f"{MOST_POINTS} points are drawn; the fit uses them all."] = None
         if not len(rows):
             return None
@@ -196,7 +196,7 @@ class _Painter:
         as_percent = (model > 0.02 * model.max()).all() or fit.objective.space != "absolute" or record.y != self.axes[1]
         scale = 100 / np.abs(model) if as_percent else np.full(len(y), 1 / self.units[1].factor)
         x = self.part.view[self.axes[0]][record.rows]
-        keep = np.argsort(x, kind="stable")[thin(len(x), MOST_POINTS)]
+        keep = _spread_along(x)
         series = Series(
             "points", numbers(self.units[0].from_si(x[keep])), numbers(((y - model) * scale)[keep]), style=style
         )
@@ -205,6 +205,12 @@ class _Painter:
             series.dy = numbers((sigma * scale)[keep])
         self.chart.strip.append(series)
         self.chart.strip_label = "Residual (%)" if as_percent else axis_label("Residual", self.units[1])
+
+
+def _spread_along(x: Array) -> Index:
+    """The rows to draw, in order of x."""
+    rows = thin(len(x), 40 * MOST_POINTS)
+    return rows[np.argsort(x[rows], kind="stable")][thin(len(rows), MOST_POINTS)]
 
 
 def _carry(x: Array, column: Array, grid: Array) -> Array | None:
