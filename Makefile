@@ -3,10 +3,12 @@ BIN := .venv/bin
 
 .PHONY: demo test lint docs
 
-# The environment is made again whenever the dependencies change.
+# The environment is made again whenever the dependencies change. Compiling on every core, and without the libraries'
+# own tests, takes a fraction of pip's time.
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypyc?|pip)/' .venv/lib labreduce
 	touch $@
 
 demo: .venv/installed
