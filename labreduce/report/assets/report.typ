@@ -9,7 +9,7 @@
 #set table(inset: (x: 5pt, y: 3.5pt), align: start + top, stroke: (_, y) => (bottom: if y == 0 { 0.8pt } else { 0.3pt + luma(190) }))
 
 // An equation wider than the page is scaled down to fit it.
-#let fitted(body) = block(spacing: 1.1em, layout(space => {
+#let fitted(body) = block(width: 100%, spacing: 1.1em, layout(space => {
   set text(top-edge: "bounds", bottom-edge: "bounds")
   let whole = box(math.equation(math.display(body)))
   let ratio = calc.min(1, space.width / calc.max(measure(whole).width, 1pt))
