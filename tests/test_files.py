@@ -85,6 +85,7 @@ LAYOUTS = {
     "across the page": f"Run,1,2,3,4\nHead (mm),{','.join(map(str, HEAD))}\nTime (s),{','.join(map(str, TIME))}\n",
     "a rule of dashes": "| Head (mm) | Time (s) |\n|---|---|\n" + rows("| {h} | {t} |"),
     "settings at the side": "Head (mm),Time (s),,Volume,10\n" + rows("{h},{t}").replace("\n", ",,Angle,90\n", 1),
+    "dashes for units": "Head (mm),Time (s)\n-,-\n" + rows("{h},{t}"),
     "statistics below": "Run,Head (mm),Time (s)\n" + rows("{n},{h},{t}") + "\nMean,46.1,20.7\nStd dev,13,16\n",
     "one reading in two units": "Head (mm),Head (cm),Time (s)\n" + rows("{h},{cm:.2f},{t}"),
     "tolerances in the header": "Head (mm) ±0.5,Time (±0.1 s)\n" + rows("{h},{t}"),

@@ -48,8 +48,11 @@ def _reading_rows(grid: Grid) -> Mask:
     numbers, missed, words = ((grid.marks == mark).sum(axis=1) for mark in (NUMBER, MISSED, WORDS))
     readings = numbers > 0
     for row in np.flatnonzero((numbers == 0) & (missed > 0) & (missed >= words)).tolist():
-        heads_a_run = readings[row + 1 : row + 2].any() and not words[row] and "---" not in grid.first_text(row)
-        readings[row] = row > 0 and (readings[row - 1] or (heads_a_run and words[row - 1] > 0 and missed[row] > 1))
+        # Dashes right under a header are a rule, or say "no unit".
+        heads_a_run = readings[row + 1 : row + 2].any() and not words[row] and grid.first_text(row).strip("-:")
+        readings[row] = row > 0 and (
+            readings[row - 1] or (bool(heads_a_run) and words[row - 1] > 0 and missed[row] > 1)
+        )
     changes = (grid.marks[:-1] != grid.marks[1:]).any(axis=1)
     for row in np.flatnonzero(readings[:-1] & changes)[: 4 * TABLES].tolist():
         if _is_numbered_header(grid, row, first=row == 0 or not readings[row - 1]):
