@@ -24,7 +24,7 @@ def work(job: Job) -> Outcome:
         key = config_key(tree)
         for source in sources_of(tree) if job.sheet else ():
             source["file"] = job.sheet if source["file"] == job.pattern else source["file"]
-        if "system" in tree.data and "experiment" not in tree.data:
+        if tree.is_prediction:
             from labreduce.prediction.run import run_prediction
 
             results = run_prediction(tree, reader)

@@ -56,6 +56,12 @@ def tabled_properties(name: str, inputs: dict[str, Input]) -> dict[str, Given]:
     }
 
 
+def unstated(tabled: dict[str, Given], given: dict[str, Given]) -> dict[str, Given]:
+    """The tabled properties that nothing stated replaces. A viscosity may be stated in three ways."""
+    replaced = set(given) | ({"viscosity"} if {"kinematic_viscosity", "flow_index"} & set(given) else set())
+    return {name: one for name, one in tabled.items() if name not in replaced}
+
+
 def read_constants(config: Config, experiment: Experiment) -> Constants:
     settings, tree = config.settings, config.tree
     stated = [*settings.rig, *settings.columns, *(name for source in settings.data for name in source.set)]

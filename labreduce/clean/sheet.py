@@ -7,7 +7,7 @@ import numpy as np
 from labreduce import kinds
 from labreduce.arrays import Index, Real
 from labreduce.clean.columns import read_column
-from labreduce.clean.constants import Constants, known_input, read_constants
+from labreduce.clean.constants import Constants, known_input, read_constants, unstated
 from labreduce.clean.given import Given, read_constant
 from labreduce.clean.match import match_columns
 from labreduce.clean.matched import read_matched
@@ -46,9 +46,7 @@ def read_sheet(config: Config, experiment: Experiment, tables: list[Table]) -> S
     names = dict.fromkeys(name for given in by_table for name in given)
     joined = [_join(name, [given.get(name) for given in by_table], tables) for name in names]
     given = {one.item.name: one for one in joined}
-    for name, tabled in constants.tabled.items():
-        if name not in given and not (name == "viscosity" and {"kinematic_viscosity", "flow_index"} & set(given)):
-            given[name] = tabled
+    given |= unstated(constants.tabled, given)
     lines = np.concatenate([table.body.lines for table in tables])
     table_of = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
     return Sheet(config, constants.experiment, constants.fluid, tables, given, by_table, lines, table_of, overruled)

@@ -163,7 +163,7 @@ def _written_key(data: Any, location: tuple[str | int, ...]) -> list[str | int]:
 
 
 def check_config(tree: Tree) -> Config:
-    if "system" in tree.data and "experiment" not in tree.data:
+    if tree.is_prediction:
         raise InputError("this config describes a pipe system. Run it with `labreduce predict`.", tree.where())
     for section in ("columns", "rig", "fluid"):
         for key in tree.unfinished(tree.data.get(section), (section,)):

@@ -64,6 +64,10 @@ class Tree:
             yield key
 
     @property
+    def is_prediction(self) -> bool:
+        return "system" in self.data and "experiment" not in self.data
+
+    @property
     def fingerprint(self) -> str:
         """The same for configs that differ only in comments, layout or the order of keys."""
         return digest(json.dumps(self.data, sort_keys=True).encode())

@@ -309,11 +309,7 @@ EXPERIMENT = Experiment(
     equations=(
         Equation("Laminar rows", r"f = \frac{C}{Re}", "laminar_constant"),
         Equation("Turbulent rows", "f = a Re^b", "turbulent_exponent"),
-        Equation(
-            "Turbulent rows, by Colebrook",
-            r"\frac{1}{\sqrt{f}} = -2 \log_{10}\left(\frac{\varepsilon/D}{3.7} + \frac{2.51}{Re \sqrt{f}}\right)",
-            "relative_roughness",
-        ),
+        Equation("Turbulent rows, by Colebrook", friction.COLEBROOK_TEX, "relative_roughness"),
     ),
     checks=(
         "A negative loss; friction below the smooth-pipe law; C against 64; b against −0.25 to 0.",

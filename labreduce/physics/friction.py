@@ -7,6 +7,7 @@ from labreduce.arrays import Real
 
 LAMINAR_BELOW = 2100.0
 TURBULENT_ABOVE = 4000.0
+COLEBROOK_TEX = r"\frac{1}{\sqrt{f}} = -2 \log_{10}\left(\frac{\varepsilon/D}{3.7} + \frac{2.51}{Re \sqrt{f}}\right)"
 
 
 def circle_area(diameter: Real) -> Real:

@@ -8,7 +8,7 @@ import numpy as np
 from labreduce import kinds
 from labreduce.analysis.display import readable_unit
 from labreduce.findings import Finding
-from labreduce.physics.friction import LAMINAR_BELOW
+from labreduce.physics.friction import COLEBROOK_TEX, LAMINAR_BELOW
 from labreduce.prediction.grade_lines import GradeLines
 from labreduce.prediction.known import Known
 from labreduce.prediction.outcome import State
@@ -99,10 +99,7 @@ def _equations(system: System, state: State) -> Iterator[tuple[str, str]]:
                 r"\frac{2}{\sqrt{f}} = \frac{4}{n^{0.75}} \log_{10}\left(Re (f/4)^{1-n/2}\right) - \frac{0.4}{n^{1.2}}",
             )
         else:
-            yield (
-                "Turbulent friction (Colebrook)",
-                r"\frac{1}{\sqrt{f}} = -2 \log_{10}\left(\frac{\varepsilon/D}{3.7} + \frac{2.51}{Re \sqrt{f}}\right)",
-            )
+            yield ("Turbulent friction (Colebrook)", COLEBROOK_TEX)
     if system.machine:
         yield (
             "The machine's power",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from labreduce.arrays import Values
-from labreduce.clean.constants import fluid_name, tabled_properties
+from labreduce.clean.constants import fluid_name, tabled_properties, unstated
 from labreduce.clean.given import Given, read_constant
 from labreduce.clean.missing import fluid_advice
 from labreduce.clean.plan import Planner
@@ -81,11 +81,7 @@ def read_fluid(known: Known, fluid: FittedFluid, reader: Reader) -> None:
                 _from_results(known, json.loads(content), fluid)
             except (ValueError, KeyError, TypeError, AttributeError, ZeroDivisionError, RecursionError):
                 raise InputError(f"{fluid.results} is not a results.json that labreduce wrote.") from None
-    for key, tabled in tabled_properties(name, FLUID_INPUTS).items():
-        if key not in known.given and not (
-            key == "viscosity" and {"kinematic_viscosity", "flow_index"} & set(known.given)
-        ):
-            known.given[key] = tabled
+    known.given |= unstated(tabled_properties(name, FLUID_INPUTS), known.given)
     planner = Planner(FLUID_INPUTS, (*inputs.FLUID_WAYS, *inputs.VISCOSITY_WAYS), known.given, {"fluid": name})
     for wanted in ("gravity", "density", *["kinematic_viscosity"] * ("flow_index" not in known.given)):
         planner.route.update(planner.find(wanted) or {})
