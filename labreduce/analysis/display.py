@@ -1,6 +1,7 @@
 """The unit that each value is shown in: the student's own where there is one."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from labreduce.declare import Output
 from labreduce.declare.conditions import Instrument
 from labreduce.fitting.estimate import Estimate
 from labreduce.quantities import kinds
-from labreduce.quantities.arrays import Array, Real
+from labreduce.quantities.arrays import Array, Real, median_size
 from labreduce.quantities.kinds import Kind, Variable
 from labreduce.quantities.numbers import read_number
 from labreduce.quantities.rounding import plus_minus, significant, to_uncertainty, with_unit
@@ -27,11 +28,16 @@ def _sizes(values: Real) -> Array:
     return sizes[np.isfinite(sizes) & (sizes > 0)]
 
 
+@cache
+def _usual_units(kind: Kind) -> tuple[Unit, ...]:
+    return tuple(parse_unit(text, kind) for text in kind.shown) or (Unit(kind.si),)
+
+
 def readable_unit(kind: Kind, values: Real) -> Unit:
     """The largest of a kind's usual units in which the values, in SI, are not small fractions."""
     sizes = _sizes(values)
-    size = float(np.median(sizes)) if len(sizes) else 1.0
-    units = [parse_unit(text, kind) for text in kind.shown] or [Unit(kind.si)]
+    size = median_size(sizes) if len(sizes) else 1.0
+    units = _usual_units(kind)
     return next((unit for unit in reversed(units) if size / unit.factor >= _SMALLEST_READABLE), units[0])
 
 

@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from itertools import islice
 
@@ -47,12 +47,18 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_locally(jobs: Sequence[Job], count: int | None) -> Generator[tuple[Job, Outcome], None, None]:
-    """Each job with its outcome, as it ends, from `count` workers: by default one for each core."""
+def run_locally(
+    jobs: Sequence[Job], count: int | None, meanwhile: Callable[[], object] = lambda: None
+) -> Generator[tuple[Job, Outcome], None, None]:
+    """Each job with its outcome, as it ends, from `count` workers: by default one for each core.
+
+    `meanwhile` is called once, while they start.
+    """
     count = max(min(count or usable_cores(), len(jobs)), 1)
     waiting, pool = iter(jobs), ThreadPoolExecutor(count)
     try:
         running = {pool.submit(run_isolated, job): job for job in islice(waiting, _JOBS_IN_HAND * count)}
+        meanwhile()
         while running:
             for future in wait(running, timeout=_WAKE_SECONDS, return_when=FIRST_COMPLETED).done:
                 following = next(waiting, None)

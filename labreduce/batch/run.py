@@ -1,5 +1,6 @@
 """A batch from start to finish."""
 
+import importlib
 import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -189,10 +190,15 @@ def _outcomes(plan: Plan, request: BatchRequest, observer: Observer) -> Generato
     else:
         from labreduce.batch.local import run_locally
 
-        finished = run_locally(jobs, request.workers)
+        finished = run_locally(jobs, request.workers, meanwhile=_import_the_summary)
     with closing(finished):
         for job, outcome in finished:
             yield runnable[job.name], outcome
+
+
+def _import_the_summary() -> None:
+    """It takes a second, which a batch that has nothing to redo is spared."""
+    importlib.import_module("labreduce.batch.summary")
 
 
 def _job(session: Session, request: BatchRequest) -> Job:

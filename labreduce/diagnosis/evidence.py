@@ -13,8 +13,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from labreduce.diagnosis.residuals import Residuals, orthonormal
-from labreduce.diagnosis.scales import median_size
-from labreduce.quantities.arrays import Array
+from labreduce.quantities.arrays import Array, median_size
 
 # The level of the noise has a scaled inverse χ² prior: a usual value, and the degrees of freedom that it is worth.
 USUAL_NOISE, USUAL_NOISE_DOF = 0.01, 2  # of a reading

@@ -23,7 +23,7 @@ from labreduce.errors import quoted
 from labreduce.fitting.record import FitRecord
 from labreduce.ingest.table import Table
 from labreduce.quantities import kinds
-from labreduce.quantities.arrays import Array, Index, Mask
+from labreduce.quantities.arrays import Array, Index, Mask, median_size
 from labreduce.quantities.levels import levels_of
 from labreduce.quantities.rounding import percent
 
@@ -204,13 +204,14 @@ def _by_columns(sheet: Sheet, rows: Index) -> Iterator[Partition]:
             continue
         cause = f"the column {quoted(first.label(column))}"
         given = sheet.by_name.get(inputs.get(column, ""))
+        if given and not given.item.setting and given.item.kind is not kinds.ROTATION:  # a reading
+            continue
         if given and given.item.kind in (kinds.ROTATION, kinds.TEMPERATURE) and np.ndim(given.values):
             step = TEMPERATURE_STEP if given.item.kind is kinds.TEMPERATURE else None
             codes = levels_of(np.nan_to_num(given.values[rows]), step)
         else:
             codes = _label_codes(sheet.tables, [columns[0] for columns in found])[rows]
-        is_reading = given is not None and not given.item.setting and given.item.kind is not kinds.ROTATION
-        if not is_reading and NO_WORD not in codes:
+        if NO_WORD not in codes:
             yield Partition(codes=codes, key=reference, cause=cause)
 
 
@@ -230,7 +231,7 @@ def _by_sweep(scaled_x: Array) -> Iterator[Partition]:
     usual = np.sign(np.median(steps)) or 1
     back = -usual * steps
     long_resets = back > 2 * SWEEP_RESET
-    short_resets = back > STEPS_BACK * np.median(np.abs(steps))
+    short_resets = back > STEPS_BACK * median_size(steps)
     candidates = [(long_resets, "a fresh start of the sweep"), (_turns(steps), "a turn of the sweep")]
     if (short_resets != long_resets).any():
         candidates.append((short_resets, "a fresh start of the sweep"))

@@ -8,9 +8,8 @@ from collections.abc import Iterable
 
 from labreduce.clean.given import Given
 from labreduce.declare import Experiment, View
-from labreduce.diagnosis.scales import median_size
 from labreduce.quantities import kinds
-from labreduce.quantities.arrays import Values
+from labreduce.quantities.arrays import Values, median_size
 
 # The prior of a result, in its logarithm: a peak at the reference value, a plateau between its limits, and long tails.
 _PEAK_SHARE, _TAIL_SHARE = 0.55, 0.05

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labreduce.diagnosis.scales import NoiseScale, median_size, size_of
+from labreduce.diagnosis.scales import NoiseScale, size_of
 from labreduce.fitting.fit import TINY, Fit
 from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.objective import ResidualScale
 from labreduce.fitting.problem import Problem
 from labreduce.fitting.record import FitRecord
-from labreduce.quantities.arrays import Array, Index, Values
+from labreduce.quantities.arrays import Array, Index, Values, median_size
 
 _STEP = 1e-5  # of a reading, for a forward difference
 _LEAST_SENSITIVITY = 1e-6  # of the largest

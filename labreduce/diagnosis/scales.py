@@ -4,19 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labreduce.quantities.arrays import Array, Real
+from labreduce.quantities.arrays import Array, median_size
 
 _SIZE_NEAR_ZERO = 0.25  # of the median, in a column that reaches zero or changes sign
 _MOST_OVER_SMALLEST = 6  # nobody takes readings far smaller than their instrument suits
 _MOST_OVER_OWN = 20  # or a cell that is far too small would excuse itself as noise
 _LEAST_STEPS = 70  # of the last digit: the usual noise of such a reading is most of one step
-
-
-def median_size(column: Real) -> float:
-    """The median absolute value, without any gaps. It is asked for often, and np.median is slow on a few numbers."""
-    sizes = np.sort(np.abs(column), axis=None)
-    count = len(sizes) - np.count_nonzero(np.isnan(sizes))
-    return float(sizes[(count - 1) // 2] + sizes[count // 2]) / 2
 
 
 def size_of(column: Array) -> Array:

@@ -19,14 +19,14 @@ from labreduce.diagnosis.evidence import SERIOUS_MISFIT, USUAL_NOISE, Evidence
 from labreduce.diagnosis.mends import Mend, Rezero
 from labreduce.diagnosis.plausibility import MOST_FROM_RESULTS, of_impossible_rows, of_readings, of_results
 from labreduce.diagnosis.residuals import Residuals, linearise
-from labreduce.diagnosis.scales import NoiseScale, median_size
+from labreduce.diagnosis.scales import NoiseScale
 from labreduce.errors import InputError
 from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.problem import Problem
 from labreduce.fitting.propagate import propagate
 from labreduce.fitting.sketch import sketch
 from labreduce.quantities import kinds
-from labreduce.quantities.arrays import Index, Values, take, thin
+from labreduce.quantities.arrays import Index, Values, median_size, take, thin
 from labreduce.quantities.numbers import last_place
 
 TRIAL_ROWS = 60  # a longer table is tried on this many, and on its suspects

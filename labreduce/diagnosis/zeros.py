@@ -11,9 +11,9 @@ from labreduce.declare import Offset
 from labreduce.declare.slips import SlipKind
 from labreduce.diagnosis.evidence import USUAL_NOISE, Evidence
 from labreduce.diagnosis.mends import Rezero
-from labreduce.diagnosis.scales import median_size
 from labreduce.diagnosis.trials import Trial, Trials
 from labreduce.quantities import kinds
+from labreduce.quantities.arrays import median_size
 
 USUAL_ZERO = 0.12  # the scale of the prior, as a share of the median reading
 LEAST_ZERO = 0.04  # a smaller one is the ordinary error of setting a gauge

@@ -25,10 +25,9 @@ def set_goodness_of_fit(fit: Fit) -> None:
     measured, fitted = objective.y, objective.model(fit.values)
     if objective.residual_scale == ResidualScale.LOG:
         measured, fitted = np.log(measured), np.log(fitted)
-    if fit.residual_dof and np.ptp(measured):
-        unexplained = np.sum((measured - fitted) ** 2)
-        total = np.sum((measured - measured.mean()) ** 2)
-        fit.r_squared = float(1 - unexplained / total)
+    if fit.residual_dof and (measured != measured[0]).any():
+        unexplained, spread = measured - fitted, measured - measured.mean()
+        fit.r_squared = float(1 - (unexplained @ unexplained) / (spread @ spread))
 
 
 def set_covariance(fit: Fit) -> None:

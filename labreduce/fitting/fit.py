@@ -95,8 +95,10 @@ class Fit(Statistic):
         k = len(self.free) + 1
         if rows <= k + 1:
             return None
-        sigma = self.objective.sigma(self.values, self.objective.model(self.values))
-        least_mean_square = float(np.mean((_ROUNDING * self.objective.scale / sigma) ** 2))
+        least_mean_square = (_ROUNDING * self.objective.scale) ** 2
+        if self.weighted:
+            sigma = self.objective.sigma(self.values, self.objective.model(self.values))
+            least_mean_square *= float(np.mean(sigma**-2))
         mean_square = max(self.chi2 / rows, least_mean_square)
         return rows * math.log(mean_square) + 2 * k + 2 * k * (k + 1) / (rows - k - 1)
 

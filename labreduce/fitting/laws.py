@@ -95,9 +95,10 @@ class Law:
 
 def straight_line(x: Array, y: Array) -> tuple[float, float]:
     """Slope and intercept by ordinary least squares, as a starting value. The line is level if x does not vary."""
-    centred = x - x.mean()
+    mean_x = x.mean()
+    centred = x - mean_x
     slope = float(centred @ y / (centred @ centred)) if centred.any() else 0.0
-    return slope, float(y.mean() - slope * x.mean())
+    return slope, float(y.mean() - slope * mean_x)
 
 
 def log_line(x: Array, y: Array) -> tuple[float, float]:

@@ -151,7 +151,10 @@ class Objective:
     def weighted_residuals(self, parameters: Array) -> Array:
         """The residuals whose sum of squares is minimised. They are always finite."""
         model = self.model(parameters)
-        residuals = self.raw_residuals(model) / self.sigma(parameters, model) + self.offset
+        residuals = self.raw_residuals(model)
+        if self.reading_errors:
+            residuals = residuals / self.sigma(parameters, model)
+        residuals += self.offset
         if np.isfinite(residuals).all():
             return residuals
         return np.nan_to_num(

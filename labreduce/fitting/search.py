@@ -19,9 +19,11 @@ from labreduce.quantities.arrays import Array, Index, Mask
 if TYPE_CHECKING:
     from lmfit import Parameters
 
-_AICC_TOLERANCE = 1e-3  # the search ends with a step that gains less than this
+# The search ends with a step that gains less AICc than one of these.
+ENOUGH_TO_RANK = 1e-3
+TO_ROUNDING = 1e-13
 _LEAST_STEP = 1e-8  # of the parameters, which ends the search where a law fits exactly
-_RIGHT_ANGLE = 1e-9  # a smaller cosine is rounding
+_RIGHT_ANGLE = 1e-7  # a smaller cosine could lower the sum of squares by no more than rounding
 _MOST_EVALUATIONS = 60
 _MOST_ROUNDS = 4  # of holding and letting go
 _FIRST_STEP = 1.0  # at most about a parameter's own size
@@ -115,8 +117,8 @@ class _Coordinates:
         return min(self.points.values(), key=lambda point: float(point.residuals @ point.residuals)).values
 
 
-def search(fit: Fit, objective: Objective, start: Array) -> Minimum:
-    """The minimum within the fit's bounds, close enough to rank laws by or to start `minimise` from.
+def search(fit: Fit, objective: Objective, start: Array, tolerance: float = ENOUGH_TO_RANK) -> Minimum:
+    """The minimum within the fit's bounds: by default, close enough to rank laws by or to start `minimise` from.
 
     Parameters
     ----------
@@ -126,13 +128,15 @@ def search(fit: Fit, objective: Objective, start: Array) -> Minimum:
         The fit's own, or the same law on other data.
     start
         The values of all the parameters, within the bounds; shape (parameters,).
+    tolerance
+        The gain in AICc that is not worth another step.
     """
     minimum = Minimum(start, converged=True, evaluations=0)
     moving = _not_held(fit, objective, start)
     for _ in range(_MOST_ROUNDS):
         if not len(moving):
             break
-        descent = _levenberg_marquardt(_Coordinates(fit, objective, start=minimum.values, moving=moving))
+        descent = _levenberg_marquardt(_Coordinates(fit, objective, start=minimum.values, moving=moving), tolerance)
         minimum = descent._replace(evaluations=minimum.evaluations + descent.evaluations)
         moving = _not_held(fit, objective, minimum.values)
         if not on_bound(fit, minimum.values)[moving].any():  # none is to be let go
@@ -164,7 +168,7 @@ def _not_held(fit: Fit, objective: Objective, values: Array) -> Index:
     return free[~(held_below | held_above)]
 
 
-def _levenberg_marquardt(coordinates: _Coordinates) -> Minimum:
+def _levenberg_marquardt(coordinates: _Coordinates, tolerance: float) -> Minimum:
     from labreduce.fitting import lean_lmfit
 
     count = len(coordinates.moving)
@@ -172,7 +176,7 @@ def _levenberg_marquardt(coordinates: _Coordinates) -> Minimum:
     with lean_lmfit.quietly():
         result = minimizer.leastsq(
             Dfun=coordinates.jacobian,
-            ftol=_AICC_TOLERANCE / len(coordinates.objective.y),
+            ftol=tolerance / len(coordinates.objective.y),
             xtol=_LEAST_STEP,
             factor=_FIRST_STEP,
             diag=np.ones(count),

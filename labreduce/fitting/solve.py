@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from labreduce.fitting.laws import Law
 from labreduce.fitting.minimise import Minimum, minimise
 from labreduce.fitting.objective import Objective
 from labreduce.fitting.options import FitOptions
-from labreduce.fitting.search import is_stationary, on_bound, search
+from labreduce.fitting.search import TO_ROUNDING, is_stationary, on_bound, search
 from labreduce.quantities.arrays import Array
 
 _MOST_IN_SIMPLE_LAW = 2  # free parameters
@@ -92,6 +93,8 @@ def _optimum(name: str, objective: Objective, options: FitOptions, *, ranked: Fi
         _drop_void_weights(fit, sample)
     elif ranked is not None and len(ranked.objective.y) == len(objective.y):
         fit = replace(ranked, at_bound={})
+        if _finish_search(fit):
+            return fit
     else:
         _find_valley(fit, sample, starts)
     if sample is not objective and _polish(fit):
@@ -99,6 +102,21 @@ def _optimum(name: str, objective: Objective, options: FitOptions, *, ranked: Fi
     else:
         _move_to(fit, minimise(fit, fit.objective, fit.values))
     return fit
+
+
+def _finish_search(fit: Fit) -> bool:
+    """Take a ranked fit on to its exact minimum, which is quicker than `minimise` if that lies inside the bounds.
+
+    False, with the fit left as it was, if it does not end at a stationary point.
+    """
+    objective = fit.objective
+    if not fit.determined or objective.analytic_jacobian(fit.values, fit.free) is None:
+        return False
+    minimum = search(fit, objective, fit.values, TO_ROUNDING)
+    if not minimum.converged or not is_stationary(fit, objective, minimum.values):
+        return False
+    _move_to(fit, minimum)
+    return True
 
 
 def _may_have_several_minima(fit: Fit, starts: Array) -> bool:
@@ -224,6 +242,8 @@ def _check_enough_settings(objective: Objective, sample: Objective, needed: int)
 
 def _count_settings(x: tuple[Array, ...], resolution: float, enough: int) -> int:
     """How many settings differ, in some column of x, by more than the fraction `resolution`. Counts up to `enough`."""
+    if _are_far_apart(x[0][:enough].tolist(), resolution):  # as in most tables, so the rest need not be looked at
+        return enough
     remaining = np.column_stack(x)
     count = 0
     while count < enough and len(remaining):
@@ -232,6 +252,12 @@ def _count_settings(x: tuple[Array, ...], resolution: float, enough: int) -> int
         remaining = remaining[(np.abs(remaining - lowest) > jitter).any(axis=1)]
         count += 1
     return count
+
+
+def _are_far_apart(settings: list[float], resolution: float) -> bool:
+    """Whether no value lies within the fraction `resolution` of two of these."""
+    pairs = pairwise(sorted(settings))
+    return all(high - low > 3 * resolution * max(abs(low), abs(high)) for low, high in pairs)
 
 
 def _polish(fit: Fit) -> bool:

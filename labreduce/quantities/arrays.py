@@ -34,6 +34,13 @@ def varies(values: Array, fraction: float) -> bool:
     return bool(np.ptp(values) > fraction * np.max(np.abs(values)))
 
 
+def median_size(column: Real) -> float:
+    """The median absolute value, without any gaps. It is asked for often, and np.median is slow on a few numbers."""
+    sizes = np.sort(np.abs(column), axis=None)
+    count = len(sizes) - np.count_nonzero(np.isnan(sizes))
+    return float(sizes[(count - 1) // 2] + sizes[count // 2]) / 2
+
+
 def merge_repeats(x: Array, y: Array) -> tuple[Array, Array]:
     """The points in order of x, those at the same x (to rounding) replaced by their mean."""
     scale = float(np.max(np.abs(x))) or 1.0

@@ -1,10 +1,14 @@
-"""DataFrames as CSV files in which users' text stays text."""
+"""Tables as CSV files in which users' text stays text."""
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+
+Columns = dict[str, NDArray[Any]]  # by heading: floats, whole numbers, or text as objects
 
 # Nine significant figures are more than any instrument gives, and hide the last bit of a unit conversion.
 ROW_NUMBER_FORMAT = "{:.9g}"
@@ -22,31 +26,31 @@ def safe_cell(cell: object) -> object:
     return text
 
 
-def _safe_column(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_float_dtype(column):
-        return column.mask(np.isinf(column)) if np.isinf(column).any() else column
-    if pd.api.types.is_integer_dtype(column):
+def _safe_column(column: NDArray[Any]) -> NDArray[Any] | pd.Series:
+    if column.dtype.kind == "f":
+        return np.where(np.isinf(column), np.nan, column) if np.isinf(column).any() else column
+    if column.dtype.kind == "i":
         return column
     codes, cells = pd.factorize(column, use_na_sentinel=False)
     safe_cells = np.array([safe_cell(cell) for cell in cells], dtype=object)
-    return pd.Series(safe_cells[codes], index=column.index, dtype=object)
+    return pd.Series(safe_cells[codes], dtype=object, copy=False)  # pandas would convert a bare array of text
 
 
-def csv_bytes(table: pd.DataFrame, number_format: str | None = None) -> bytes:
+def csv_bytes(table: pd.DataFrame | Columns, number_format: str | None = None) -> bytes:
     """A table as UTF-8 CSV. A number that is not finite leaves its cell empty.
 
     Parameters
     ----------
     table
-        Its index is not written. Columns may share a name.
+        A DataFrame's index is not written, and its columns may share a name.
     number_format
         A `str.format` pattern for the floats. By default they are written in full.
     """
-    columns = {position: _safe_column(column) for position, (_, column) in enumerate(table.items())}
+    columns = {position: _safe_column(np.asarray(column)) for position, (_, column) in enumerate(table.items())}
     stream = io.BytesIO()
     pd.DataFrame(columns, copy=False).to_csv(
         stream,
-        header=[safe_cell(name) for name in table.columns],
+        header=[safe_cell(name) for name in table],
         index=False,
         float_format=number_format.format if number_format else None,
         lineterminator="\n",
@@ -56,6 +60,6 @@ def csv_bytes(table: pd.DataFrame, number_format: str | None = None) -> bytes:
     return stream.getvalue()
 
 
-def rows_csv(table: pd.DataFrame) -> bytes:
+def rows_csv(table: pd.DataFrame | Columns) -> bytes:
     """A table of readings and derived values as CSV."""
     return csv_bytes(table, ROW_NUMBER_FORMAT)

@@ -18,7 +18,7 @@ from labreduce.report.formats import check_formats
 from labreduce.report.model import Document
 from labreduce.report.render import render
 from labreduce.report.stored import dump_document
-from labreduce.store.csv_files import ROW_NUMBER_FORMAT, rows_csv
+from labreduce.store.csv_files import ROW_NUMBER_FORMAT, Columns, rows_csv
 from labreduce.store.manifest import SESSION_CONFIG
 from labreduce.store.notebook import results_html
 from labreduce.store.results_json import json_bytes
@@ -78,7 +78,7 @@ class Results(Mapping[str, Result]):
     findings: list[Finding]
     _shown: Sequence[Shown]
     _document: Document
-    _rows: pd.DataFrame
+    _rows: Columns
     _inputs: tuple[Path, ...] = ()
     _fits: Mapping[str | None, Mapping[str, "MinimizerResult"]] = field(default_factory=dict)  # by group, or None
     _origin: SessionOrigin = field(default_factory=SessionOrigin)
@@ -124,7 +124,9 @@ class Results(Mapping[str, Result]):
     @property
     def table(self) -> pd.DataFrame:
         """reduced.csv as a new DataFrame. Labels stay text, exactly as written, and an empty cell is NaN."""
-        return pd.DataFrame({name: _as_stored(column) for name, column in self._rows.items()})
+        return pd.DataFrame(
+            {name: _as_stored(pd.Series(cells, dtype=cells.dtype)) for name, cells in self._rows.items()}
+        )
 
     @property
     def fits(self) -> Mapping[str, "MinimizerResult"]:

@@ -14,9 +14,10 @@ from labreduce.clean.dataset import Dataset
 from labreduce.clean.given import Given
 from labreduce.ingest.table import Table
 from labreduce.quantities import kinds
-from labreduce.quantities.arrays import Array, Index, Mask
+from labreduce.quantities.arrays import Array, Index, Mask, Texts
 from labreduce.quantities.kinds import Variable
 from labreduce.quantities.units import si_text
+from labreduce.store.csv_files import Columns
 
 
 def table_as_read(table: Table) -> pd.DataFrame:
@@ -27,18 +28,17 @@ def table_as_read(table: Table) -> pd.DataFrame:
     return frame
 
 
-def clean_table(dataset: Dataset) -> pd.DataFrame:
+def clean_table(dataset: Dataset) -> Columns:
     """clean.csv: the inputs in SI, with whether and why each row was set aside."""
-    columns = {"line": dataset.sheet.lines, **_input_numbers(dataset), **_labels(dataset)}
-    return pd.DataFrame(columns, copy=False)
+    return {"line": dataset.sheet.lines, **_input_numbers(dataset), **_labels(dataset)}
 
 
-def reduced_table(analysis: Analysis) -> pd.DataFrame:
+def reduced_table(analysis: Analysis) -> Columns:
     """reduced.csv: the clean table with the derived values, standard uncertainties, and the fits that took each row."""
     dataset = analysis.dataset
     columns = {"line": dataset.sheet.lines, **_all_numbers(analysis), **_labels(dataset), "fits": _fit_names(analysis)}
     columns["reason"][analysis.not_fitted] = f"not fitted: {dataset.sheet.experiment.not_fitted}"
-    return pd.DataFrame(columns, copy=False)
+    return columns
 
 
 def input_columns(dataset: Dataset) -> dict[str, Given]:
@@ -67,9 +67,9 @@ def _heading(variable: Variable, dataset: Dataset) -> str:
     return column_heading(variable.name, unit)
 
 
-def _words(codes: Index, words: Sequence[str]) -> pd.Series:
+def _words(codes: Index, words: Sequence[str]) -> Texts:
     """A column of text, from each row's position in `words`."""
-    return pd.Series(np.array(words, dtype=object)[codes], dtype=object)
+    return np.array(words, dtype=object)[codes]
 
 
 def _input_numbers(dataset: Dataset) -> dict[str, Array]:
@@ -99,7 +99,7 @@ def _all_numbers(analysis: Analysis) -> dict[str, Array]:
     return columns
 
 
-def _labels(dataset: Dataset) -> dict[str, pd.Series]:
+def _labels(dataset: Dataset) -> Columns:
     """The columns of text: inputs that are words, then each row's file and group, and whether it is in use."""
     sheet, ledger = dataset.sheet, dataset.ledger
     labels = {}
@@ -116,14 +116,14 @@ def _labels(dataset: Dataset) -> dict[str, pd.Series]:
     return labels
 
 
-def _group_names(dataset: Dataset) -> pd.Series:
+def _group_names(dataset: Dataset) -> Texts:
     names = np.full(len(dataset.sheet), "", dtype=object)
     for group in dataset.groups:
         names[group.rows] = group.name or ""
-    return pd.Series(names, dtype=object)
+    return names
 
 
-def _fit_names(analysis: Analysis) -> pd.Series:
+def _fit_names(analysis: Analysis) -> Texts:
     """For each row, the fits that it entered: `Cd; exponent`."""
     row_count = len(analysis.dataset.sheet)
     rows_of_fit: dict[str, Mask] = defaultdict(lambda: np.zeros(row_count, bool))

@@ -80,7 +80,9 @@ def of_ramp(parameter: Output, ramp: Ramp) -> Output:
 
 
 def _has_both(fitter: Fitter) -> bool:
-    ramp = fitter.nominal.get("ramp", np.nan)
+    if "ramp" not in fitter.nominal:
+        return False
+    ramp = fitter.nominal["ramp"]
     return bool(min(np.sum(ramp == Ramp.UP), np.sum(ramp == Ramp.DOWN)) >= _FEWEST_ROWS)
 
 
