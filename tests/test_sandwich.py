@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.linalg import null_space
+from scipy.integrate import quad
 from statsmodels.regression.linear_model import OLS
 
 from labreduce.fitting import laws
@@ -24,20 +24,33 @@ def fitted(law, x, y, **options):
     return fitter.fits["fit"]
 
 
-def bell_mccaffrey(design, gradient, scatter=1.0):
-    """Satterthwaite's degrees of freedom, from the eigenvalues of the variance as a quadratic form in the errors."""
+def residual_form(design, gradient):
+    """How the rows' errors make a result's error, and the matrix of its HC2 variance as a quadratic form in them."""
+    influence = gradient @ np.linalg.pinv(design)
     annihilator = np.eye(len(design)) - design @ np.linalg.pinv(design)
-    columns = annihilator * (gradient @ np.linalg.pinv(design)) / np.sqrt(np.diag(annihilator))
-    columns = (columns.T * scatter).T
-    eigenvalues = np.linalg.eigvalsh(columns.T @ columns)
-    return eigenvalues.sum() ** 2 / np.sum(eigenvalues**2)
+    columns = annihilator * influence / np.sqrt(np.diag(annihilator))
+    return influence, columns @ columns.T
+
+
+def imhof_coverage(design, gradient, scatter, dof):
+    """How often Student's interval on `dof` holds, by Imhof's inversion of the characteristic function."""
+    influence, variance = residual_form(design, np.array(gradient))
+    form = np.outer(influence, influence) - stats.t.ppf(0.975, dof) ** 2 * variance
+    eigenvalues = np.linalg.eigvalsh(form * np.outer(scatter, scatter))
+    eigenvalues /= np.abs(eigenvalues).max()
+
+    def integrand(u):
+        return np.sin(np.arctan(eigenvalues * u).sum() / 2) / (u * np.prod(1 + (eigenvalues * u) ** 2) ** 0.25)
+
+    return 0.5 - quad(integrand, 0, np.inf, limit=200)[0] / np.pi
 
 
 def test_a_coefficient_keeps_its_trend_line_and_takes_the_sandwich():
     textbook = OLS(FLOW, IDEAL).fit()
-    cd = weir(SHEET)["Cd"]
+    results = weir(SHEET)
+    cd, dof = results["Cd"], results.data["results"]["Cd"]["dof"]
     assert (cd.value, cd.u, cd.u_equal_scatter) == near((textbook.params[0], textbook.HC2_se[0], textbook.bse[0]))
-    dof = bell_mccaffrey(IDEAL[:, None], np.ones(1))
+    assert imhof_coverage(IDEAL[:, None], [1], np.sqrt(IDEAL), dof) == near(0.95)
     assert cd.interval95 == near(stats.t.interval(0.95, dof, cd.value, cd.u))
 
 
@@ -51,36 +64,50 @@ def test_a_power_law_takes_that_of_its_log_log_line():
     assert results.data["correlation"]["K"]["n"] == near(covariance[0, 1] / (u_n * u_ln_k))
 
 
-@pytest.mark.parametrize("gradient", [(1, 0, 0), (0, 0, 1), (25, 5, 1)])
+@pytest.mark.parametrize("gradient", [(1, 0, 0), (30, 1, 0), (225, 15, 1)])
 @pytest.mark.parametrize("size", [1e-100, 1, 1e100])
 def test_each_result_has_its_own_degrees_of_freedom(gradient, size):
-    x = np.arange(1.0, 15)
+    x = np.arange(3.0, 17)
     fit = fitted(QUADRATIC, x, x**2 + np.cos(3 * x))
-    assert fit.sandwich.bell_mccaffrey_dof(size * np.array(gradient)) == near(bell_mccaffrey(np.vander(x, 3), gradient))
+    scatter = np.sqrt(np.polyval(fit.values, x))
+    assert imhof_coverage(np.vander(x, 3), gradient, scatter, fit.dof_of(size * np.array(gradient))) == near(0.95)
 
 
-@pytest.mark.parametrize(
-    ("x", "eased"),
-    [
-        ([1, 2, 3, 4, 5, 6, 7, 8], lambda dof: dof),
-        ([1, 2, 3, 4, 6], lambda dof: 2.5),
-        ([1, 2, 3, 4, 20], lambda dof: 2 * dof - 1),
-        ([8, 9, 10], lambda dof: 2),
-    ],
-)
-def test_few_degrees_of_freedom_are_eased_but_never_beyond_the_residuals(x, eased):
+@pytest.mark.parametrize("x", [[1, 2, 3, 4, 5, 6, 7, 8], [1, 2, 3, 4, 20], [8, 9, 12]])
+def test_the_interval_holds_in_95_per_cent_of_draws_with_the_working_scatter(x):
     x = np.array(x, float)
-    fit = fitted(laws.proportional("slope"), x, x + 0.1 * np.cos(3 * x))
-    assert fit.dof == near(eased(bell_mccaffrey(x[:, None], np.ones(1))))
+    dof = fitted(laws.proportional("slope"), x, x + 0.1 * np.cos(3 * x)).least_dof
+    errors = np.random.default_rng(0).normal(size=(200_000, len(x))) * np.sqrt(x)
+    slope_errors = errors @ x / (x @ x)
+    residuals = errors - np.outer(slope_errors, x)
+    u = np.sqrt(residuals**2 @ (x**2 / (1 - x**2 / (x @ x)))) / (x @ x)
+    assert np.mean(np.abs(slope_errors) < stats.t.ppf(0.975, dof) * u) == pytest.approx(0.95, abs=0.002)
 
 
-def restricted_likelihood(design, y, scatter):
-    """That of the contrasts which the design leaves free, at the likeliest size of the scatter."""
-    contrasts = null_space(design.T)
-    covariance = (contrasts.T * scatter**2) @ contrasts
-    seen = contrasts.T @ y
-    size = seen @ np.linalg.solve(covariance, seen) / len(seen)
-    return stats.multivariate_normal.pdf(seen, cov=size * covariance)
+def test_an_interval_is_never_narrower_than_students_for_the_residuals():
+    """The rows that decide the intercept are expected to be the steadiest, but that is not relied on so far."""
+    x = np.arange(3.0, 17)
+    fit = fitted(QUADRATIC, x, x**2 + np.cos(3 * x))
+    assert imhof_coverage(np.vander(x, 3), [0, 0, 1], x, 11) > 0.96 and fit.dof_of(np.array([0, 0, 1])) == 11
+
+
+def test_logarithms_are_taken_to_scatter_alike():
+    x = np.geomspace(1, 300, 7)
+    fit = fitted(laws.power("K", "n"), x, x**0.6 * (1 + 0.02 * np.cos(3 * x)), residuals="log")
+    assert imhof_coverage(np.vander(np.log(x), 2), [1, 0], np.ones(7), fit.dof_of(np.array([0, 1]))) == near(0.95)
+
+
+@pytest.mark.parametrize("rows", [2, 3, 12, 100, 101])
+def test_a_mean_has_students_own_degrees_of_freedom(rows):
+    x = np.arange(rows)
+    assert fitted(laws.constant("mean"), x, 5 + np.cos(3 * x)).least_dof == near(rows - 1, 1e-4)
+
+
+def test_a_long_table_has_bell_and_mccaffreys_degrees_of_freedom():
+    x, gradient = np.linspace(1, 15, 150), np.array([25, 5, 1])
+    eigenvalues = np.linalg.eigvalsh(residual_form(np.vander(x, 3), gradient)[1])
+    fit = fitted(QUADRATIC, x, x**2 + np.cos(30 * x))
+    assert fit.dof_of(gradient) == near(eigenvalues.sum() ** 2 / np.sum(eigenvalues**2))
 
 
 @pytest.mark.parametrize(("power", "shift_exponent"), [(1 / 2, -1), (-2, 1.5)])
@@ -89,10 +116,7 @@ def test_a_scale_reading_moves_the_degrees_of_freedom_and_nothing_else(power, sh
     x = np.linspace(3, 5, 14)
     y, design, slope = x + 0.1 * np.cos(20 * x), np.vander(x, 2), np.array([1, 0])
     fit = fitted(laws.line("slope", "intercept"), x, y, scale_reading=ScaleReading("x", power))
-    scatters = [np.ones(len(x)), x**shift_exponent]
-    dofs = [bell_mccaffrey(design, slope, scatter) for scatter in scatters]
-    likelihoods = [restricted_likelihood(design, y, scatter) for scatter in scatters]
-    assert fit.dof_of(slope) == near(np.average(dofs, weights=likelihoods))
+    assert imhof_coverage(design, slope, x ** (0.45 * shift_exponent), fit.dof_of(slope)) == near(0.95)
     assert fit.covariance == near(OLS(y, design).fit().cov_HC2)
 
 
@@ -101,7 +125,8 @@ def test_a_row_that_decides_a_parameter_alone_takes_the_scatter_of_the_others():
     x, y = [1, 1, 1, 1, 5], [2.1, 1.9, 2.2, 1.8, 10]
     fit = fitted(laws.line("slope", "intercept"), x, y)
     assert np.sqrt(fit.covariance[0, 0]) == near(stats.linregress(x, y).stderr)
-    assert fit.dof_of(np.array([1, 0])) == near(3)
+    # The working variances are 2 and 10, so the slope's is 2/4 + 10 where the scatter of the others suggests 2/4 + 2.
+    assert stats.t.ppf(0.975, fit.dof_of(np.array([1, 0]))) == near(stats.t.ppf(0.975, 3) * np.sqrt(10.5 / 2.5))
 
 
 def test_the_textbook_figure_is_given_only_where_it_differs():

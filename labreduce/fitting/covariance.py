@@ -64,13 +64,21 @@ def _from_scatter(fit: Fit, influence: Array, basis: Array) -> None:
     fit.covariances = {}
     if fit.scale_factor <= EXACT * objective.scale:
         return
-    sandwich = Sandwich(basis, influence, objective.weighted_residuals(fit.values))
+    sandwich = Sandwich(basis, influence, objective.weighted_residuals(fit.values), _working_scatter(fit))
     if objective.equal_scatter or fit.at_bound:
         fit.covariances[Component.of(SCATTER)] = sandwich.equal_scatter_covariance
         return
     fit.sandwich = sandwich
     fit.covariances[Component.of(SCATTER)] = sandwich.covariance
-    fit.dof = sandwich.least_dof(fit.free)
+
+
+def _working_scatter(fit: Fit) -> Array:
+    """Halfway between noise of one size and noise in proportion. Logarithms and ratios are taken to scatter alike."""
+    objective = fit.objective
+    fitted = np.abs(objective.model(fit.values))
+    if objective.residual_scale == ResidualScale.ABSOLUTE and fitted.any():
+        return np.sqrt(fitted)
+    return np.ones(len(fitted))
 
 
 def _from_stated_uncertainties(fit: Fit, influence: Array) -> None:

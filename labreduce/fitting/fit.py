@@ -49,8 +49,8 @@ class Fit(Statistic):
     determined
         The fit converged, and its Jacobian has full rank.
     sandwich
-        What gave the covariance, if the rows were not supposed to scatter alike. `dof` is then the least that any
-        parameter has.
+        What gave the covariance, if the rows were not supposed to scatter alike. `dof_of` then takes the place of
+        `dof`.
     """
 
     objective: Objective
@@ -101,6 +101,12 @@ class Fit(Statistic):
             least_mean_square *= float(np.mean(sigma**-2))
         mean_square = max(self.chi2 / rows, least_mean_square)
         return rows * math.log(mean_square) + 2 * k + 2 * k * (k + 1) / (rows - k - 1)
+
+    @property
+    def least_dof(self) -> float:
+        """The fewest degrees of freedom that any free parameter has."""
+        gradients = np.eye(len(self.names))[self.free]
+        return min(map(self.dof_of, gradients), default=self.dof)
 
     def dof_of(self, gradient: Array) -> float:
         """Under a sandwich, each result has degrees of freedom of its own."""

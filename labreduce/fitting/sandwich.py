@@ -1,17 +1,22 @@
-"""The covariance of an unweighted fit whose rows need not scatter alike: HC2, with Bell and McCaffrey's dof.
+"""The covariance of an unweighted fit whose rows need not scatter alike (HC2), and its degrees of freedom.
 
 With nothing stated, the rows that count most in a fit are often those that scatter most, as on a weir. The textbook
 covariance pools all the residuals, and is then too small. Here each row's variance comes from its own residual.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from labreduce.quantities.arrays import Array, Index, Mask, Real
+from labreduce.fitting.distributions import t_dof
+from labreduce.fitting.estimate import TWO_SIDED, coverage_factor
+from labreduce.fitting.t_ratio import critical_ratio
+from labreduce.quantities.arrays import Array, Mask
 
 _LEAST_RESIDUAL_SHARE = 1e-5  # of 1 − leverage: below this a row decides a parameter alone, and has no residual
-_FEW_DOF = 2.5  # below this, Student's t has far longer tails than the ratio that it stands for
+_LEAST_SCATTER = 0.1  # of the largest: no row is taken to be steadier, such as one whose fitted value is zero
+_MOST_ROWS_EXACTLY = 100  # the exact distribution needs the eigenvalues of a matrix of rows by rows
 
 
 @dataclass(frozen=True)
@@ -26,19 +31,21 @@ class Sandwich:
         How each row's residual moves each parameter; shape (parameters, rows).
     residuals
         Shape (rows,).
-    rival_scatter
-        How the rows may well scatter if not alike: standard deviations up to a factor; shape (rows,).
+    working_scatter
+        How the rows are expected to scatter: standard deviations up to a factor; shape (rows,). Only the degrees of
+        freedom depend on it.
     """
 
     basis: Array
     influence: Array
     residuals: Array
-    rival_scatter: Array | None = None
+    working_scatter: Array
+    _dof_by_direction: dict[bytes, float] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def row_variances(self) -> Array:
         """Each squared residual over 1 − leverage; shape (rows,). A row with no residual takes the pooled variance."""
-        residual_share, has_residual = self._residual_shares()
+        residual_share, has_residual = self._residual_shares
         return np.where(has_residual, self.residuals**2 / residual_share, self._pooled_variance)
 
     @property
@@ -52,65 +59,51 @@ class Sandwich:
         return self._pooled_variance * self.influence @ self.influence.T
 
     def dof(self, gradient: Array) -> float:
-        """The degrees of freedom of the variance of a result with these derivatives; shape (parameters,).
+        """The degrees of freedom of a result with these derivatives, of shape (parameters,).
 
-        They depend on how the rows scatter. With a `rival_scatter`, they are the mean of those under it and under equal
-        scatter, each weighted by its restricted likelihood.
+        They are those whose Student's t gives a 95 % interval that is exact under the working scatter: at least one,
+        and at most those of the residuals. A long table has Bell and McCaffrey's, which err a little wide.
         """
-        if_equal = self._eased(self.bell_mccaffrey_dof(gradient))
-        if self.rival_scatter is None:
-            return if_equal
-        if_rival = self._eased(self.bell_mccaffrey_dof(gradient, self.rival_scatter))
-        equal_scatter = np.ones(len(self.residuals))
-        log_likelihoods = np.array([self._log_likelihood(equal_scatter), self._log_likelihood(self.rival_scatter)])
-        return float(np.average([if_equal, if_rival], weights=np.exp(log_likelihoods - log_likelihoods.max())))
-
-    def least_dof(self, parameters: Index) -> float:
-        """The fewest degrees of freedom that any of the parameters at these positions has."""
-        return min(self.dof(gradient) for gradient in np.eye(len(self.influence))[parameters])
-
-    def bell_mccaffrey_dof(self, gradient: Array, scatter: Real = 1.0) -> float:
-        """Satterthwaite's degrees of freedom for that variance, were the rows' standard deviations as `scatter`.
-
-        The variance is a weighted sum of the squared residuals. With A those weights on a diagonal and S the covariance
-        of the residuals, this is (tr AS)² / tr (AS)². So that no matrix is of rows by rows, S is written as
-        V + Q Zᵀ + Z Qᵀ, with V the rows' variances on a diagonal, Q the basis, and Z = Q QᵀVQ / 2 − VQ its partner.
-        """
-        squared_influence = (gradient @ self.influence) ** 2
-        if not squared_influence.any():
+        if not gradient.any():
             return self._residual_dof
-        squared_influence /= squared_influence.max()  # so that its square cannot overflow
-        residual_share, has_residual = self._residual_shares()
-        weights = np.where(has_residual, squared_influence / residual_share, 0.0)
-        weights += squared_influence[~has_residual].sum() / self._residual_dof
+        direction = gradient / np.abs(gradient).max()
+        key = direction.tobytes()
+        if key not in self._dof_by_direction:
+            self._dof_by_direction[key] = self._dof_for(direction @ self.influence)
+        return self._dof_by_direction[key]
 
-        variances = (scatter / np.max(scatter)) ** 2
-        scaled_basis = (self.basis.T * variances).T
-        partner = self.basis @ (self.basis.T @ scaled_basis) / 2 - scaled_basis
-        from_fitting = 2 * np.einsum("ij,ij->i", self.basis, partner)  # the diagonal of S − V
-        weighted_basis = self.basis.T * weights
-        cross = weighted_basis @ partner
-        trace = weights @ (variances + from_fitting)
-        trace_of_square = weights**2 @ (variances * (variances + 2 * from_fitting))
-        trace_of_square += 2 * np.trace(cross @ cross + weighted_basis @ self.basis @ (partner.T * weights) @ partner)
+    def _dof_for(self, influence: Array) -> float:
+        """Those of a result that each row moves by this much; shape (rows,)."""
+        if not influence.any():
+            return self._residual_dof
+        influence = influence / np.abs(influence).max()  # so that its square cannot overflow
+        weights = self._residual_weights(influence)
+        if len(weights) > _MOST_ROWS_EXACTLY:
+            return self._bell_mccaffrey_dof(weights)
+        factor = self._exact_coverage_factor(influence, weights)
+        if factor <= coverage_factor(self._residual_dof):
+            return self._residual_dof
+        return max(t_dof(TWO_SIDED, factor), 1.0)
+
+    def _residual_weights(self, influence: Array) -> Array:
+        """The weight of each squared residual in the variance of that result; shape (rows,)."""
+        residual_share, has_residual = self._residual_shares
+        own = np.where(has_residual, influence**2 / residual_share, 0.0)
+        return np.asarray(own + np.sum(influence[~has_residual] ** 2) / self._residual_dof)
+
+    def _exact_coverage_factor(self, influence: Array, weights: Array) -> float:
+        scatter = np.maximum(self.working_scatter / self.working_scatter.max(), _LEAST_SCATTER)
+        annihilator = np.eye(len(weights)) - self.basis @ self.basis.T
+        to_residuals = annihilator * scatter  # from errors of unit variance
+        variance = (to_residuals.T * weights) @ to_residuals
+        return critical_ratio(influence * scatter, variance, probability=2 * (1 - TWO_SIDED))
+
+    def _bell_mccaffrey_dof(self, weights: Array) -> float:
+        """Satterthwaite's, under equal scatter: (tr AM)² / tr (AM)², with the weights in A and M = I − hat matrix."""
+        projected = (self.basis.T * weights) @ self.basis
+        trace = weights @ (1 - self._leverage)
+        trace_of_square = weights**2 @ (1 - 2 * self._leverage) + np.sum(projected**2)
         return float(trace**2 / trace_of_square)
-
-    def _eased(self, dof: float) -> float:
-        """Bell and McCaffrey's figure is too cautious where a few rows decide the result.
-
-        In simulation an interval was up to twice as wide as it need be. So each degree beyond the first counts twice,
-        up to 2.5.
-        """
-        eased = min(2 * dof - 1, _FEW_DOF)
-        return float(min(max(dof, eased, 1), self._residual_dof))
-
-    def _log_likelihood(self, scatter: Array) -> float:
-        """The restricted one, up to a constant, that the rows' standard deviations are in proportion to `scatter`."""
-        basis, triangle = np.linalg.qr(self.basis / scatter[:, None])
-        residuals = self.residuals / scatter
-        unexplained = residuals - basis @ (basis.T @ residuals)
-        log_determinants = np.log(scatter).sum() + np.log(np.abs(np.diag(triangle))).sum()
-        return float(-log_determinants - self._residual_dof * np.log(np.linalg.norm(unexplained)))
 
     @property
     def _residual_dof(self) -> int:
@@ -121,10 +114,11 @@ class Sandwich:
     def _pooled_variance(self) -> float:
         return float(self.residuals @ self.residuals) / self._residual_dof
 
-    @property
+    @cached_property
     def _leverage(self) -> Array:
         return np.einsum("ij,ij->i", self.basis, self.basis)
 
+    @cached_property
     def _residual_shares(self) -> tuple[Array, Mask]:
         """The share of each row's variance that shows in its residual, and whether that is any to speak of."""
         share = 1 - self._leverage

@@ -9,6 +9,10 @@ import numpy as np
 from labreduce.fitting.fit import Fit
 from labreduce.fitting.objective import ReadingError
 
+# Other readings scatter too, so the rows are taken to be nearly halfway, in logarithms, from scattering alike to
+# scattering by this reading alone. In simulation, less leaves a vortex's interval short and more makes a tube's wide.
+_TEMPERING = 0.45
+
 
 class ScaleReading(NamedTuple):
     """A column of a fit that goes as a `power` of what is read on a scale or gauge of fixed resolution.
@@ -31,5 +35,4 @@ def allow_for(reading: ScaleReading, fit: Fit, *, x: tuple[str, ...], y: str) ->
     error = ReadingError(reading.column, dx=tuple(shifts.get(name) for name in x), dy=shifts.get(y), dof=math.inf)
     scatter = np.asarray(replace(objective, reading_errors=(error,)).sigma(fit.values, objective.model(fit.values)))
     if np.isfinite(scatter).all():
-        fit.sandwich = replace(fit.sandwich, rival_scatter=scatter)
-        fit.dof = fit.sandwich.least_dof(fit.free)
+        fit.sandwich = replace(fit.sandwich, working_scatter=scatter**_TEMPERING)

@@ -82,7 +82,7 @@ def _confidence_band(curve: _FittedCurve, fit: Fit, covariance: Array) -> tuple[
     steps = np.diag(_PARAMETER_STEP * np.maximum(np.abs(fit.values), fit.sizes))
     jacobian = np.array([(curve.y_for(fit.values + step) - y) / step.sum() for step in steps])
     variance = np.abs(np.sum(jacobian * (covariance @ jacobian), axis=0))
-    half_width = coverage_factor(fit.dof) * np.sqrt(variance)
+    half_width = coverage_factor(fit.least_dof) * np.sqrt(variance)
     if fit.objective.residual_scale == ResidualScale.LOG:
         return y * np.exp(-half_width / y), y * np.exp(half_width / y)
     return y - half_width, y + half_width
