@@ -85,16 +85,17 @@ def refit(fit: Fit, objective: Objective) -> Array:
 
 
 def _optimum(name: str, objective: Objective, options: FitOptions, *, ranked: Fit | None) -> Fit:
+    has_same_rows = ranked is not None and len(ranked.objective.y) == len(objective.y)
+    if ranked is not None and has_same_rows and (finished := _finished_search(ranked)):
+        return finished
     sample = objective.thinned(SEARCH_ROWS)
     fit, starts = _prepare(name, objective, sample, options)
     if not _may_have_several_minima(fit, starts):
         if sample is not objective:
             _move_to(fit, minimise(fit, sample, fit.values))
         _drop_void_weights(fit, sample)
-    elif ranked is not None and len(ranked.objective.y) == len(objective.y):
+    elif ranked is not None and has_same_rows:
         fit = replace(ranked, at_bound={})
-        if _finish_search(fit):
-            return fit
     else:
         _find_valley(fit, sample, starts)
     if sample is not objective and _polish(fit):
@@ -104,19 +105,13 @@ def _optimum(name: str, objective: Objective, options: FitOptions, *, ranked: Fi
     return fit
 
 
-def _finish_search(fit: Fit) -> bool:
-    """Take a ranked fit on to its exact minimum, which is quicker than `minimise` if that lies inside the bounds.
-
-    False, with the fit left as it was, if it does not end at a stationary point.
-    """
-    objective = fit.objective
-    if not fit.determined or objective.analytic_jacobian(fit.values, fit.free) is None:
-        return False
-    minimum = search(fit, objective, fit.values, TO_ROUNDING)
-    if not minimum.converged or not is_stationary(fit, objective, minimum.values):
-        return False
-    _move_to(fit, minimum)
-    return True
+def _finished_search(ranked: Fit) -> Fit | None:
+    """A ranked fit taken on to its exact minimum, which is quicker than `minimise`. None unless that is stationary."""
+    fit, objective = replace(ranked, at_bound={}), ranked.objective
+    if fit.weighted or not fit.determined or objective.law.derivatives is None:
+        return None
+    _move_to(fit, search(fit, objective, fit.values, TO_ROUNDING))
+    return fit if fit.converged and is_stationary(fit, objective, fit.values) else None
 
 
 def _may_have_several_minima(fit: Fit, starts: Array) -> bool:

@@ -123,7 +123,9 @@ def _run(run: TextRun) -> str:
         return f"`{run.text}`"
     if run.links_to_web or run.links_to_page:
         return f"[{escape(run.text)}]({quote(run.target, safe=URL_PUNCTUATION)})"
-    return _marked(escape(run.text), _MARKS.get(run.style, ""))
+    if run.style in _MARKS:
+        return _marked(escape(run.text), _MARKS[run.style])
+    return escape(run.text)
 
 
 def _marked(text: str, mark: str) -> str:

@@ -26,14 +26,14 @@ def safe_cell(cell: object) -> object:
     return text
 
 
-def _safe_column(column: NDArray[Any]) -> NDArray[Any] | pd.Series:
+def _safe_column(column: NDArray[Any], index: pd.Index) -> NDArray[Any] | pd.Series:
     if column.dtype.kind == "f":
         return np.where(np.isinf(column), np.nan, column) if np.isinf(column).any() else column
     if column.dtype.kind == "i":
         return column
     codes, cells = pd.factorize(column, use_na_sentinel=False)
     safe_cells = np.array([safe_cell(cell) for cell in cells], dtype=object)
-    return pd.Series(safe_cells[codes], dtype=object, copy=False)  # pandas would convert a bare array of text
+    return pd.Series(safe_cells[codes], index, dtype=object, copy=False)  # pandas would convert a bare array of text
 
 
 def csv_bytes(table: pd.DataFrame | Columns, number_format: str | None = None) -> bytes:
@@ -46,9 +46,11 @@ def csv_bytes(table: pd.DataFrame | Columns, number_format: str | None = None) -
     number_format
         A `str.format` pattern for the floats. By default they are written in full.
     """
-    columns = {position: _safe_column(np.asarray(column)) for position, (_, column) in enumerate(table.items())}
+    arrays = [np.asarray(column) for _, column in table.items()]
+    index = pd.RangeIndex(max(map(len, arrays), default=0))  # shared, so that pandas has nothing to align
+    columns = {position: _safe_column(array, index) for position, array in enumerate(arrays)}
     stream = io.BytesIO()
-    pd.DataFrame(columns, copy=False).to_csv(
+    pd.DataFrame(columns, index, copy=False).to_csv(
         stream,
         header=[safe_cell(name) for name in table],
         index=False,

@@ -18,8 +18,9 @@ from labreduce.quantities.arrays import Array, Real, thin
 
 Start = tuple[float, ...]
 
-_STARTING_INDEX_RANGE = (0.05, 8)  # just within the bounds of n
+_LEAST_STARTING_INDEX, _MOST_STARTING_INDEX = 0.05, 8.0  # just within the bounds of n
 _YIELD_SHARE = 0.7  # of the lowest stress
+_LEAST_YIELD_SHARE = 0.1  # likewise: a start also sets the size of the steps, so it must be clear of zero
 _LEAST_SLOPE_SHARE = 0.01  # of the largest stress over the largest rate, for a curve that is level or falls
 _UPPER_PLATEAU = 1.1  # times the highest viscosity
 _LOWER_PLATEAU = 0.2  # times the lowest
@@ -41,7 +42,7 @@ def _newtonian_starts(rate: Array, stress: Array) -> list[Start]:
 def _log_log_line(rate: Array, stress: Array) -> Start:
     """K and n, which are the answer for a power law under log residuals."""
     consistency, index = log_line(rate, stress)
-    index = float(np.clip(index, *_STARTING_INDEX_RANGE))
+    index = min(max(index, _LEAST_STARTING_INDEX), _MOST_STARTING_INDEX)
     through_centre = float(np.exp(np.mean(np.log(stress) - index * np.log(rate))))
     return through_centre or consistency, index
 
@@ -50,15 +51,23 @@ def _power_law_starts(rate: Array, stress: Array) -> list[Start]:
     return [_log_log_line(rate, stress)]
 
 
+def _rising_line(x: Array, y: Array) -> tuple[float, float]:
+    """The intercept and slope with the least relative residuals; or rough ones, where those are not both above zero."""
+    intercept, slope = _coefficients_for_one(1 / y, x / y)
+    least_slope = _LEAST_SLOPE_SHARE * y.max() / x.max()
+    if intercept > _LEAST_YIELD_SHARE * y.min() and slope > least_slope:
+        return float(intercept), float(slope)
+    return _YIELD_SHARE * y.min(), max(straight_line(x, y)[0], least_slope)
+
+
 def _bingham_starts(rate: Array, stress: Array) -> list[Start]:
-    slope, _ = straight_line(rate, stress)
-    least_slope = _LEAST_SLOPE_SHARE * stress.max() / rate.max()
-    return [(_YIELD_SHARE * stress.min(), max(slope, least_slope))]
+    return [_rising_line(rate, stress)]
 
 
 def _casson_starts(rate: Array, stress: Array) -> list[Start]:
-    """Half of Bingham's, since the cross term 2 √(τ0 μ γ̇) makes up the rest."""
-    return [(yield_stress / 2, slope / 2) for yield_stress, slope in _bingham_starts(rate, stress)]
+    """Casson's model is a straight line in the square roots."""
+    intercept, slope = _rising_line(np.sqrt(rate), np.sqrt(np.maximum(stress, 0)))
+    return [(intercept**2, slope**2)]
 
 
 def _herschel_bulkley_starts(rate: Array, stress: Array) -> list[Start]:
