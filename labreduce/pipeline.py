@@ -87,11 +87,12 @@ def reduce(tree: Tree, reader: Reader, frame: pd.DataFrame | None = None, draws:
     diagnose(analysis)
     analysis.findings += own_text.findings
     data = results_json(analysis, reader)
+    shown = shown_results(analysis)
     return Results(
         data=data,
         findings=analysis.findings,
-        _shown=shown_results(analysis),
-        _document=compose(analysis, own_text, data["provenance"]),
+        _shown=shown,
+        _document=compose(analysis, shown, own_text, data["provenance"]),
         _rows=reduced_table(analysis),
         _inputs=tuple(reader.files_read),
         _fits={part.name: _lmfit_results(part) for part in analysis.every_part},

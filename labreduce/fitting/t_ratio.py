@@ -19,7 +19,7 @@ from labreduce.quantities.arrays import Array
 _NODES, _WEIGHTS = leggauss(24)
 _COSECANT_SQUARED = np.sin(np.pi / 4 * (_NODES + 1)) ** -2
 _LOG_S_RANGE = (0.0, 30.0)  # the probability is above 0.3 at the first, and next to nothing at the second
-_LOG_S_TOLERANCE = 1e-7
+_LOG_S_TOLERANCE = 1e-6
 
 
 def critical_ratio(error: Array, variance: Array, probability: float) -> float:

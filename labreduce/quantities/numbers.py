@@ -44,6 +44,7 @@ _NUMBER = re.compile(
     """,
     re.ASCII | re.VERBOSE,
 )
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,9}\.([0-9]{1,2}|[0-9]{4,9})")  # most cells; the point cannot mark thousands
 _STOPWATCH = re.compile(
     r"(?:(?P<hours>\d{1,4}):)?(?P<minutes>\d{1,4}):(?P<seconds>[0-5]\d(?:[.,٫]\d+)?)(?: ?(?:s|sec|min))?",
     re.ASCII,
@@ -87,6 +88,8 @@ def is_missed(text: str) -> bool:
 
 def read_number(text: str) -> Number | None:
     """The number that the text starts with, or None. A stopwatch time such as `1:23.4` is given in seconds."""
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return Number(float(text), None, "")
     text = tidy(text).removeprefix("'")  # a spreadsheet's mark for a number kept as text
     if len(text) > _LONGEST_NUMBER:
         return None

@@ -87,6 +87,7 @@ def parse_unit(text: str, kind: Kind | None = None) -> Unit:
     return replace(unit, text=text.strip())
 
 
+@lru_cache(maxsize=256)
 def as_kind(unit: Unit, kind: Kind) -> Unit | None:
     """The unit as a measure of `kind`, or None if it measures something else. Doing so twice changes nothing more."""
     if kind is kinds.ANY:  # a calibration against a thermometer stays in degrees Celsius

@@ -134,6 +134,8 @@ class Folder:
 
     def _among(self, paths: Iterable[Path], names: Iterable[str]) -> set[str]:
         """Those of the names in this folder that one of the paths leads to."""
+        if not self.path.exists():
+            return set()
         real_paths = {Path(os.path.realpath(path)) for path in paths}
         return {name for name in names if self.path / name in real_paths}
 
@@ -216,7 +218,8 @@ def _create(folder: Path, contents: Mapping[str, bytes]) -> None:
     draft.mkdir()
     try:
         for name, content in contents.items():
-            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            for subfolder in reversed(disk.subfolders_of(draft, name)):
+                subfolder.mkdir(exist_ok=True)
             disk.create_file(draft / name, content)
         disk.move(draft, folder)
     except BaseException:

@@ -27,7 +27,7 @@ from labreduce.version import __version__
 SCHEMA = 1
 Json = dict[str, Any]
 
-_SIGNIFICANT_FIGURES = 12  # the figures beyond these differ from one processor to another
+_FLOAT_FORMAT = ".12g"  # the figures beyond these differ from one processor to another
 _LIBRARIES = ("numpy", "scipy", "pandas", "lmfit")  # those whose version can change a result
 # A round reading can lie exactly between two float32 values, where the last bit of a unit conversion would decide.
 _OFF_THE_TIE = 1 + 1e-10
@@ -51,7 +51,7 @@ def _rounded(number: float) -> float | None:
         return None
     if number == 0:
         return 0.0  # never -0.0
-    return float(f"{number:.{_SIGNIFICANT_FIGURES}g}")
+    return float(format(number, _FLOAT_FORMAT))
 
 
 def json_bytes(data: Json) -> bytes:

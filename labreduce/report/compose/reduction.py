@@ -20,8 +20,8 @@ from labreduce.report.compose.working import equations_section, worked_row_secti
 from labreduce.report.model import Document
 
 
-def compose(analysis: Analysis, own_text: OwnText, provenance: Mapping[str, Any]) -> Document:
-    """The whole report, from the analysis, the user's own text, and the `provenance` of results.json."""
+def compose(analysis: Analysis, results: list[Shown], own_text: OwnText, provenance: Mapping[str, Any]) -> Document:
+    """The whole report, from the analysis, its `shown_results`, the user's own text, and its `provenance`."""
     dataset = analysis.dataset
     config, experiment = dataset.sheet.config, dataset.sheet.experiment
     variables = dataset.variables | {variable.name: variable for variable in experiment.fitted_columns}
@@ -32,7 +32,7 @@ def compose(analysis: Analysis, own_text: OwnText, provenance: Mapping[str, Any]
         subtitle=experiment.title if has_own_title else "",
         measured=measured_sentence(analysis, variables),
         meaning=meant.common,
-        results=shown_results(analysis),
+        results=results,
         findings=analysis.findings,
         charts=charts_of(analysis, experiment.output | variables),
         from_readings=True,

@@ -14,7 +14,7 @@ from labreduce.report.compose.plain_symbols import plain_symbol
 from labreduce.report.model import Numbers, TextRun, math
 
 _WORD_OR_UNIT = re.compile(r"[^\W\d]{2}| ")
-_CHART_FIGURES = 6  # finer than any figure can be drawn
+_CHART_FORMAT = ".6g"  # finer than any figure can be drawn
 _LARGEST_DRAWN = 1e300  # an axis cannot span more
 
 
@@ -103,6 +103,6 @@ def column_header(variable: Variable, unit: Unit, *, with_label: bool = True) ->
 def chart_numbers(values: Real) -> Numbers:
     """Values as a chart stores them: rounded, with a gap for each that cannot be drawn."""
     return [
-        float(f"{value:.{_CHART_FIGURES}g}") if abs(value) < _LARGEST_DRAWN else None
+        float(format(value, _CHART_FORMAT)) if abs(value) < _LARGEST_DRAWN else None
         for value in np.ravel(values).tolist()
     ]
