@@ -51,7 +51,7 @@ def batch(cli, monkeypatch, quick_figures):
     """Runs `batch in --out out` with its jobs in this process, and returns what it printed."""
     from labreduce.batch import worker
 
-    def run_here(jobs, count):
+    def run_here(jobs, count, meanwhile):
         return ((job, worker.work(job)) for job in jobs)
 
     monkeypatch.setattr("labreduce.batch.local.run_locally", run_here)

@@ -29,7 +29,9 @@ def mark(folder, download, rig):
 
     real_render = summary.render
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("labreduce.batch.local.run_locally", lambda jobs, _: ((job, worker.work(job)) for job in jobs))
+        patch.setattr(
+            "labreduce.batch.local.run_locally", lambda jobs, *_, **__: ((job, worker.work(job)) for job in jobs)
+        )
         patch.setattr("labreduce.batch.summary.render", render)
         patch.setattr("labreduce.report.draw.draw_chart", lambda chart: b"")
         result = CliRunner().invoke(main, ["batch", str(download), "--config", str(rig), "--out", str(folder)])

@@ -26,7 +26,7 @@ SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "labreduce").rglob(
 )
 def test_every_command_and_config_runs(page, cli, quick_figures, monkeypatch):
     monkeypatch.setattr(
-        "labreduce.batch.local.run_locally", lambda jobs, count: ((job, worker.work(job)) for job in jobs)
+        "labreduce.batch.local.run_locally", lambda jobs, *_, **__: ((job, worker.work(job)) for job in jobs)
     )
     shutil.copy(ROOT / "example_class/download.zip", ".")
     files, ran = set(), 0

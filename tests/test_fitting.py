@@ -507,9 +507,10 @@ def test_a_hopeless_law_is_ranked_at_its_optimum_from_one_start_unless_it_is_wan
     stress = MODELS["herschel_bulkley"].function(RATE, *FLUIDS["herschel_bulkley"]) * NOISE
     searched = []
 
-    def counted_search(fit, objective, start):
-        searched.append(objective.law)
-        return search(fit, objective, start)
+    def counted_search(fit, objective, start, *tolerance):
+        if not tolerance:
+            searched.append(objective.law)
+        return search(fit, objective, start, *tolerance)
 
     def cross_when(wanted):
         searched.clear()

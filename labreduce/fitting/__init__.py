@@ -11,6 +11,7 @@ An experiment is run once, and then replayed with each source of error nudged. B
 
     laws          what can be fitted
     objective     residuals, their effective variance and their Jacobian
+    prepare       whether the rows can support a fit, and where it starts
     solve         one fit, from its starting values to its `covariance`
     sandwich      that covariance where nothing is stated, and the rows need not scatter alike
     scale_reading how they may scatter instead, for the sandwich's degrees of freedom

@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from labreduce.errors import InputError, counted
 from labreduce.fitting.covariance import set_covariance, set_goodness_of_fit
 from labreduce.fitting.fit import SEARCH_ROWS, TINY, Fit
-from labreduce.fitting.laws import Law
 from labreduce.fitting.minimise import Minimum, minimise
 from labreduce.fitting.objective import Objective
 from labreduce.fitting.options import FitOptions
+from labreduce.fitting.prepare import prepare
 from labreduce.fitting.search import TO_ROUNDING, is_stationary, on_bound, search
 from labreduce.quantities.arrays import Array
 
@@ -68,7 +66,7 @@ def solve_for_ranking(name: str, objective: Objective, options: FitOptions, hope
 
     Less time is spent on a law whose unweighted sum of squares stays above `hopeless`.
     """
-    fit, starts = _prepare(name, objective, objective, options)
+    fit, starts = prepare(name, objective, objective, options)
     several_minima = _may_have_several_minima(fit, starts)
     if several_minima or not is_stationary(fit, objective, fit.start):
         _find_valley(fit, objective, starts, hopeless)
@@ -85,33 +83,32 @@ def refit(fit: Fit, objective: Objective) -> Array:
 
 
 def _optimum(name: str, objective: Objective, options: FitOptions, *, ranked: Fit | None) -> Fit:
-    has_same_rows = ranked is not None and len(ranked.objective.y) == len(objective.y)
-    if ranked is not None and has_same_rows and (finished := _finished_search(ranked)):
-        return finished
     sample = objective.thinned(SEARCH_ROWS)
-    fit, starts = _prepare(name, objective, sample, options)
+    fit, starts = prepare(name, objective, sample, options)
     if not _may_have_several_minima(fit, starts):
         if sample is not objective:
             _move_to(fit, minimise(fit, sample, fit.values))
         _drop_void_weights(fit, sample)
-    elif ranked is not None and has_same_rows:
+    elif ranked is not None and len(ranked.objective.y) == len(objective.y):
         fit = replace(ranked, at_bound={})
     else:
         _find_valley(fit, sample, starts)
     if sample is not objective and _polish(fit):
         fit.converged = True
     else:
-        _move_to(fit, minimise(fit, fit.objective, fit.values))
+        _move_to(fit, _exact_minimum(fit))
     return fit
 
 
-def _finished_search(ranked: Fit) -> Fit | None:
-    """A ranked fit taken on to its exact minimum, which is quicker than `minimise`. None unless that is stationary."""
-    fit, objective = replace(ranked, at_bound={}), ranked.objective
-    if fit.weighted or not fit.determined or objective.law.derivatives is None:
-        return None
-    _move_to(fit, search(fit, objective, fit.values, TO_ROUNDING))
-    return fit if fit.converged and is_stationary(fit, objective, fit.values) else None
+def _exact_minimum(fit: Fit) -> Minimum:
+    """With exact derivatives the quick search usually gets there, though not on a bound or down a flat valley."""
+    objective = fit.objective
+    has_derivatives = len(fit.free) and objective.analytic_jacobian(fit.values, fit.free) is not None
+    if has_derivatives and (len(fit.free) <= _MOST_IN_SIMPLE_LAW or not _runs_away(fit)):
+        minimum = search(fit, objective, fit.values, TO_ROUNDING)
+        if minimum.converged and is_stationary(fit, objective, minimum.values):
+            return minimum
+    return minimise(fit, objective, fit.values)
 
 
 def _may_have_several_minima(fit: Fit, starts: Array) -> bool:
@@ -154,7 +151,7 @@ def _runs_away(fit: Fit) -> bool:
     sizes = np.maximum(np.abs(fit.values), fit.sizes)[inside]
     relative_jacobian = fit.jacobian(fit.objective, inside, rough=True) * sizes
     least_singular_value = np.linalg.svd(relative_jacobian, compute_uv=False)[-1]
-    scatter = math.sqrt(fit.chi2 / fit.residual_dof)
+    scatter = math.sqrt(fit.objective.sum_of_squares(fit.values) / max(fit.residual_dof, 1))
     return bool(scatter > _RUNAWAY * least_singular_value)
 
 
@@ -168,91 +165,6 @@ def _drop_void_weights(fit: Fit, sample: Objective) -> None:
     """Stated uncertainties that move no residual, as that of x under a level line, cannot weight the rows."""
     if fit.weighted and not np.any(sample.uncertainty_components(fit.values, sample.model(fit.values))):
         fit.objective = fit.objective.unweighted()
-
-
-def _prepare(name: str, objective: Objective, sample: Objective, options: FitOptions) -> tuple[Fit, Array]:
-    """A fit at its first starting values, and all of those; shape (starts, parameters)."""
-    law = objective.law
-    free = [position for position, parameter in enumerate(law.names) if parameter not in options.fix]
-    _check_enough_rows(objective, len(free))
-    _check_enough_settings(objective, sample, len(free))
-    lower, upper = _bounds(law, options)
-    starts = np.array(law.starts(*sample.x, sample.y), dtype=float)
-    sizes = np.abs(law.sizes(*sample.x, sample.y) if law.sizes else starts[0])
-    if not np.isfinite(starts).all() or not np.isfinite(sizes).all() or (lower >= upper).any():
-        raise InputError(f"the {law.name} cannot be fitted to these readings within its bounds. Check both.")
-    starts = np.clip(starts, lower, upper)
-    for position, parameter in enumerate(law.names):
-        if parameter in options.fix:
-            starts[:, position] = options.fix[parameter]
-    fit = Fit(
-        name=name,
-        names=law.names,
-        values=starts[0],
-        sizes=np.where(sizes > 0, sizes, 1.0),
-        objective=objective,
-        lower=lower,
-        upper=upper,
-        free=np.array(free, dtype=np.intp),
-        start=starts[0],
-    )
-    return fit, starts
-
-
-def _bounds(law: Law, options: FitOptions) -> tuple[Array, Array]:
-    """The user's lower and upper bounds, and the law's own wherever the user left an end open."""
-    lower, upper = [], []
-    for parameter in law.parameters:
-        low, high = options.bounds.get(parameter.name, (-math.inf, math.inf))
-        lower.append(parameter.lower if low == -math.inf else low)
-        upper.append(parameter.upper if high == math.inf else high)
-    return np.array(lower, dtype=float), np.array(upper, dtype=float)
-
-
-def _check_enough_rows(objective: Objective, needed: int) -> None:
-    rows = len(objective.y)
-    if rows < max(needed, 1):
-        verb = "is" if rows == 1 else "are"
-        raise InputError(
-            f"the {objective.law.name} fit has {counted(needed, 'parameter')}, so it needs at least "
-            f"{counted(needed, 'row')} ({needed + 1} to give an uncertainty), and there {verb} only {rows} usable. "
-            "Take more readings, choose a simpler `fit.model`, or hold a parameter with `fit.fix`."
-        )
-
-
-def _check_enough_settings(objective: Objective, sample: Objective, needed: int) -> None:
-    law = objective.law
-    settings = _count_settings(sample.x, law.resolution, needed)
-    if settings == needed:
-        return
-    jitter = ""
-    if _count_settings(sample.x, 0.0, needed) > settings:
-        jitter = f" (those within {100 * law.resolution:g} % of each other count as one)"
-    raise InputError(
-        f"the {law.name} fit has {needed} parameters, so it needs readings at {needed} different settings, and these "
-        f"{len(objective.y)} rows have only {settings}{jitter}. Vary the setting from row to row, or choose a simpler "
-        "`fit.model`."
-    )
-
-
-def _count_settings(x: tuple[Array, ...], resolution: float, enough: int) -> int:
-    """How many settings differ, in some column of x, by more than the fraction `resolution`. Counts up to `enough`."""
-    if _are_far_apart(x[0][:enough].tolist(), resolution):  # as in most tables, so the rest need not be looked at
-        return enough
-    remaining = np.column_stack(x)
-    count = 0
-    while count < enough and len(remaining):
-        lowest = remaining[np.argmin(remaining[:, 0])]
-        jitter = resolution * np.maximum(np.abs(remaining), np.abs(lowest))
-        remaining = remaining[(np.abs(remaining - lowest) > jitter).any(axis=1)]
-        count += 1
-    return count
-
-
-def _are_far_apart(settings: list[float], resolution: float) -> bool:
-    """Whether no value lies within the fraction `resolution` of two of these."""
-    pairs = pairwise(sorted(settings))
-    return all(high - low > 3 * resolution * max(abs(low), abs(high)) for low, high in pairs)
 
 
 def _polish(fit: Fit) -> bool:
