@@ -116,7 +116,7 @@ def test_a_scale_reading_moves_the_degrees_of_freedom_and_nothing_else(power, sh
     x = np.linspace(3, 5, 14)
     y, design, slope = x + 0.1 * np.cos(20 * x), np.vander(x, 2), np.array([1, 0])
     fit = fitted(laws.line("slope", "intercept"), x, y, scale_reading=ScaleReading("x", power))
-    assert imhof_coverage(design, slope, x ** (0.45 * shift_exponent), fit.dof_of(slope)) == near(0.95)
+    assert imhof_coverage(design, slope, x ** (shift_exponent / 2), fit.dof_of(slope)) == near(0.95)
     assert fit.covariance == near(OLS(y, design).fit().cov_HC2)
 
 

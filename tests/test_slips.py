@@ -165,6 +165,29 @@ def test_a_rheometers_zero_is_named_beside_the_yield_stress_that_it_mimics():
     assert codes(plastic) == {"residual_trend"}
 
 
+def test_a_rheometer_that_reads_far_too_low_has_no_yield_stress_to_blame():
+    rates = np.geomspace(2, 300, 6)
+    results = run("flow_curve", {"rate (1/s)": rates, "stress (Pa)": 3.5 * rates**0.48 * WOBBLE[:6] - 4.7})
+    slip = first_slip(results)
+    assert slip.kind == "zero" and slip.results["n"] == near(0.48, 0.05)
+
+
+def test_scatter_far_beyond_a_benchs_is_warned_of_though_no_slip_explains_it():
+    misses = np.array([0.4, -0.4, -0.4, 0.4, 0.4, -0.4, -0.4, 0.4])  # at right angles to a line
+    results = run("flow_curve", {"rate (1/s)": RATES, "stress (Pa)": 3 * RATES**0.6 * np.exp(misses)})
+    (warned,) = results.warnings
+    assert warned.code == "excess_scatter" and "about 40 %" in warned.message
+    assert not run("flow_curve", {"rate (1/s)": RATES, "stress (Pa)": 3 * RATES**0.6 * np.exp(misses / 4)}).warnings
+
+
+def test_a_pipes_radius_for_its_bore_puts_the_fastest_flow_at_the_far_wall():
+    from_wall = np.array([2, 5, 10, 16, 24, 32, 40])
+    table = {"wall distance (mm)": from_wall, "velocity (m/s)": 24 * (from_wall / 40) ** (1 / 7)}
+    results = run("velocity_profile", table, rig={"geometry": "pipe", "diameter": "40 mm"}, fluid=AIR)
+    slip = first_slip(results)
+    assert (slip.kind, slip.mend) == ("factor", "80 mm") and slip.results["mean_velocity"] == near(24 * 49 / 60, 0.01)
+
+
 def test_a_zero_that_cannot_be_seen_is_said_to_be_assumed():
     head = 12 * (1 - (FLOWS / 0.7e-3) ** 2) * WOBBLE
     table = {"Q (L/s)": 1e3 * FLOWS, "head (m)": head}

@@ -148,6 +148,28 @@ def pump(bench: Bench) -> Session:
     return bench.session("pump", truth)
 
 
+def pump_with_steady_losses(bench: Bench) -> Session:
+    """The shaft power rises in a straight line from that at shut-off, so the efficiency is no polynomial."""
+    shutoff_head = 15.0
+    water = bench.water()
+    speed = bench.size("speed", 2850, "rpm", u=10)
+
+    def pressure(flow: Array) -> Array:
+        return water.density * g * shutoff_head * (1 + 30 * flow - (flow / 2e-3) ** 2)
+
+    def power(flow: Array) -> Array:
+        return 90 + 1.1e5 * flow
+
+    flow = bench.settings(0.15e-3, 1.65e-3)
+    bench.read("flow", flow, Instrument("L/s", percent=1.5))
+    bench.read("pressure_rise", pressure(flow), Instrument("kPa", percent=1))
+    bench.read("torque", power(flow) / speed, Instrument("N m", percent=1.5))
+    flows = np.linspace(flow[0], flow[-1], 20_001)
+    efficiency = pressure(flows) * flows / power(flows)
+    truth = {"shutoff_head": shutoff_head, "best_efficiency": efficiency.max(), "best_flow": flows[efficiency.argmax()]}
+    return bench.session("pump", truth)
+
+
 def pelton_wheel(bench: Bench) -> Session:
     """Braked to several speeds under one jet."""
     best_efficiency, best_speed, flow, pressure = 0.6, 100.0, 0.6e-3, 150e3
@@ -174,5 +196,6 @@ RIGS = (
     orifice_meter,
     venturi_duct,
     pump,
+    pump_with_steady_losses,
     pelton_wheel,
 )

@@ -53,15 +53,20 @@ def _flow_curve(bench: Bench, liquid: Liquid) -> Session:
     return liquid.session(bench, "flow_curve")
 
 
-def _tube(bench: Bench, liquid: Liquid) -> Session:
+def _tube(bench: Bench, liquid: Liquid, *, timed: bool = False) -> Session:
     radius = bench.size("diameter", 3, "mm", u=0.01) / 2
     length = bench.size("length", 600, "mm", u=1)
     bench.size(("fluid", "density"), 1020, "kg/m^3", u=5)
     wall_stress = bench.settings(25, 150)
     integrals = [quad(lambda s: s**2 * liquid.rate(s), liquid.yield_stress, wall)[0] for wall in wall_stress]
     flow = np.pi * radius**3 * np.array(integrals) / wall_stress**3
-    bench.read("pressure_drop", 2 * wall_stress * length / radius, Instrument("kPa", u=0.5, decimals=1))
-    bench.read("flow", flow, Instrument("mL/s", percent=1.5))
+    pressure_drop = 2 * wall_stress * length / radius
+    if timed:
+        bench.read("pressure_drop", pressure_drop, Instrument("kPa", percent=1.5))
+        bench.time_flow(flow, litres=0.025)
+    else:
+        bench.read("pressure_drop", pressure_drop, Instrument("kPa", u=0.5, decimals=1))
+        bench.read("flow", flow, Instrument("mL/s", percent=1.5))
     return liquid.session(bench, "tube_rheometer")
 
 
@@ -109,6 +114,10 @@ def power_law_tube(bench: Bench) -> Session:
     return _tube(bench, SAUCE)
 
 
+def timed_tube(bench: Bench) -> Session:
+    return _tube(bench, SAUCE, timed=True)
+
+
 def bingham_tube(bench: Bench) -> Session:
     return _tube(bench, PASTE)
 
@@ -139,6 +148,7 @@ RIGS = (
     casson_curve,
     newtonian_tube,
     power_law_tube,
+    timed_tube,
     bingham_tube,
     power_law_coaxial,
     bingham_coaxial,

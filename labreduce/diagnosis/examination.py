@@ -13,7 +13,7 @@ from labreduce.diagnosis.causes import Cause, name_the_cause
 from labreduce.diagnosis.evidence import Evidence
 from labreduce.diagnosis.mends import Mend
 from labreduce.diagnosis.mixed_curves import find_mixed_curves
-from labreduce.diagnosis.residual_findings import assumed_zeros, outlier_findings, trend_findings
+from labreduce.diagnosis.residual_findings import assumed_zeros, outlier_findings, scatter_findings, trend_findings
 from labreduce.diagnosis.result_findings import examine_fits, examine_plausibility
 from labreduce.diagnosis.screening import MOST_ROWS, Screening, screen, shows_a_zero
 from labreduce.diagnosis.search import search
@@ -77,7 +77,10 @@ class Examination:
         trends = trend_findings(self._clean, self._evidence_of(self._clean)) if self._clean else ()
         left = {cause: self._kinds_of_finding(cause.mended) for cause in self._serious_causes if cause.mended}
         is_answered = bool(self.causes)
-        for finding in [*filter(None, [self._mixed]), *self._of_results, *trends, *self._of_fits]:
+        findings = [*filter(None, [self._mixed]), *self._of_results, *trends, *self._of_fits]
+        if not self.causes and not any(finding.level == "warning" for finding in findings):
+            findings += scatter_findings(self._part, self._screening.evidence)
+        for finding in findings:
             if not is_answered and finding.level == "warning" and finding.code in _IMPLAUSIBLE:
                 is_answered = True
                 yield self._blaming_nothing(finding), None

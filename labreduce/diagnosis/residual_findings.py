@@ -8,7 +8,7 @@ from labreduce.analysis.display import Display
 from labreduce.analysis.outcome import Part
 from labreduce.clean.exclude import line_key
 from labreduce.clean.unusable import AT_REST
-from labreduce.declare.findings import Finding, note, warning_if
+from labreduce.declare.findings import Finding, note, warning, warning_if
 from labreduce.diagnosis.changes import MATTERS, BeforeAndAfter
 from labreduce.diagnosis.evidence import SERIOUS_MISFIT, Evidence
 from labreduce.diagnosis.outliers import GROSS_MISS, misses
@@ -25,6 +25,8 @@ from labreduce.quantities.rounding import percent
 _MOST_NAMED = 5
 
 _NOTABLE_MISFIT = 0.02  # root mean square, as a share of y
+_GROSS_MISFIT = 0.25
+_GROSS_NOISE = 0.1  # of the readings themselves, so that a steep law or a small y does not count
 _HIGH_R_SQUARED = 0.9
 
 _ZERO_SUPPOSED = 0.1  # of the median reading
@@ -73,6 +75,20 @@ def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding
         "range, or something drifted during the run, so the result is an average over the range. Look at the residual "
         "plot, and narrow the range with `where` or choose another model.",
     )
+
+
+def scatter_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding]:
+    """For the fit that scatters most, if no bench would give that. Stated uncertainties have their own test."""
+    fits = part.view.solution.fitter.fits
+    noisy = [fits[one.residuals.name] for one in evidence if one.noise > _GROSS_NOISE and one.residuals.name in fits]
+    fit = max((fit for fit in noisy if not fit.weighted), key=_misfit, default=None)
+    if fit is not None and _misfit(fit) > _GROSS_MISFIT:
+        yield warning(
+            "excess_scatter",
+            f"The readings miss the fitted curve ({fit.objective.law.name}) by about {percent(_misfit(fit))} (root "
+            "mean square), which is far more than a bench scatters. The interval allows for that, but the result says "
+            "little. Look at the plot for a mistyped cell, a zero error or a law that does not hold.",
+        )
 
 
 def _misfit(fit: Fit) -> float:

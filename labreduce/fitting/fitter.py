@@ -75,6 +75,7 @@ class Fitter:
         quiet: bool = False,
         equal_scatter: bool = False,
         scale_reading: ScaleReading | None = None,
+        scatter_as: str | None = None,
     ) -> dict[str, float]:
         """Fit a law by least squares.
 
@@ -98,6 +99,8 @@ class Fitter:
             With no uncertainty stated, suppose that all rows scatter alike, and give the textbook covariance.
         scale_reading
             With no uncertainty stated, the reading that may make the rows at one end scatter far more than the rest.
+        scatter_as
+            Or else the name of a column, in proportion to which the rows are expected to scatter.
 
         Returns
         -------
@@ -123,6 +126,8 @@ class Fitter:
             raise
         if scale_reading:
             allow_for(scale_reading, fit, x=x, y=y)
+        elif scatter_as and fit.sandwich:
+            fit.sandwich = replace(fit.sandwich, working_scatter=np.abs(self._column(scatter_as, used)))
         self.records[name] = FitRecord(fit, x=x, y=y, rows=used, quiet=check or quiet, dropped=dropped)
         return fit.named()
 

@@ -9,19 +9,18 @@ import numpy as np
 from labreduce.fitting.fit import Fit
 from labreduce.fitting.objective import ReadingError
 
-# Other readings scatter too, so the rows are taken to be nearly halfway, in logarithms, from scattering alike to
-# scattering by this reading alone. In simulation, less leaves a vortex's interval short and more makes a tube's wide.
-_TEMPERING = 0.45
-
 
 class ScaleReading(NamedTuple):
     """A column of a fit that goes as a `power` of what is read on a scale or gauge of fixed resolution.
 
     Through that power, the slope of the law or a logarithm, the rows at one end may scatter far more than the rest.
+    Other readings scatter too, so the rows are taken to scatter as that to the power `weight`: 0 for all alike, and 1
+    for this reading alone.
     """
 
     column: str
     power: float = 1.0
+    weight: float = 0.5
 
 
 @np.errstate(all="ignore")  # a scatter that is not finite is left unused
@@ -35,4 +34,4 @@ def allow_for(reading: ScaleReading, fit: Fit, *, x: tuple[str, ...], y: str) ->
     error = ReadingError(reading.column, dx=tuple(shifts.get(name) for name in x), dy=shifts.get(y), dof=math.inf)
     scatter = np.asarray(replace(objective, reading_errors=(error,)).sigma(fit.values, objective.model(fit.values)))
     if np.isfinite(scatter).all():
-        fit.sandwich = replace(fit.sandwich, working_scatter=scatter**_TEMPERING)
+        fit.sandwich = replace(fit.sandwich, working_scatter=scatter**reading.weight)

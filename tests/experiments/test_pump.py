@@ -104,3 +104,19 @@ def test_a_curve_that_reaches_neither_its_peak_nor_the_shut_off():
     assert results["best_flow"].value == near(2e-3)
     assert told(results, "peak was not reached") and told(results, "long extrapolation")
     assert told(run("pump", table | {"power (W)": [300, 160, 190]}, fluid=LIQUID), "above 1") == [(4,)]
+
+
+def test_the_best_point_of_a_pump_whose_power_rises_in_a_straight_line():
+    """With H = 20 (1 − q²) and P = 100 (1 + 2q), the efficiency peaks where 4q³ + 3q² = 1."""
+    q = np.linspace(0.1, 0.85, 7)
+    table = {"Q (L/s)": 2 * q, "H (m)": 20 * (1 - q**2), "power (W)": 100 * (1 + 2 * q)}
+    (best,) = [root.real for root in np.roots([4, 3, 0, -1]) if root.real > 0]
+    truth = {"best_flow": 2e-3 * best, "best_efficiency": 2 * G * best * 0.2 * (1 - best**2) / (1 + 2 * best)}
+    assert values(run("pump", table, fluid=LIQUID), truth) == near(truth)
+
+
+def test_rad_per_second_written_for_rpm_is_named():
+    flow = np.linspace(0.2e-3, 1.5e-3, 7)
+    table = {"Q (m3/s)": flow, "H (m)": 14 - 4e6 * flow**2, "torque (N m)": 0.3 + 350 * flow}
+    (slip, *_) = run("pump", table, rig={"speed": "2800 rad/s"}, fluid=LIQUID).data["findings"][0]["slips"]
+    assert (slip["kind"], slip["inputs"]) == ("unit", ["speed"])

@@ -267,9 +267,17 @@ EXPERIMENT = Experiment(
     equations=(
         Equation(label="The head curve", tex="H_0 = H_s + a Q_0 + b Q_0^2", result="shutoff_head"),
         Equation(
+            label="The efficiency, with k from the line of power against flow, or 0 if that fits clearly better; "
+            "under five settings, a parabola",
+            tex=r"\eta = \frac{c_1 Q_0 + c_2 Q_0^2 + c_3 Q_0^3}{1 + k Q_0}",
+            result="best_efficiency",
+            when=PUMP,
+        ),
+        Equation(
             label="The efficiency against the flow or speed x; the cube is fitted from five settings",
             tex=r"\eta = c_1 x + c_2 x^2 + c_3 x^3",
             result="best_efficiency",
+            when=TURBINE,
         ),
     ),
     checks_made=(
@@ -278,7 +286,8 @@ EXPERIMENT = Experiment(
     ),
     ranges=(
         SoundRange(name="head", limits=(0.2, 500), reason="of any such machine in a lab"),
-        SoundRange(name="speed", limits=(1, 3000), reason="of any such machine"),
+        SoundRange(name="speed", limits=(1, 1100), reason="of any pump in a lab", when=PUMP),
+        SoundRange(name="speed", limits=(1, 3000), reason="of any such machine", when=TURBINE),
     ),
     offset_is_sound=lambda view, offset: True,  # its curves are polynomials, which any offset may happen to improve
     analyse=analysis.analyse,

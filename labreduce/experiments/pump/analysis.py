@@ -6,12 +6,12 @@ from enum import StrEnum
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.constants import minute
-from scipy.optimize import brentq
 
 from labreduce.declare import Choices, Expectation, Finding, Reference, View, chosen, warning
+from labreduce.experiments.pump.efficiency import CUBIC, LEVEL, PARABOLA, divisor_of_cubic, efficiency_law, peak
 from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
-from labreduce.quantities.arrays import Array, Real, Values, varies
+from labreduce.quantities.arrays import Real, Values, varies
 from labreduce.quantities.rounding import significant
 
 
@@ -56,24 +56,19 @@ def varied(values: Values | View, choices: Choices) -> str:
     return "speed" if np.ptp(speed) * np.max(flow) > np.ptp(flow) * np.max(speed) else "flow"
 
 
-def _peak(curve: Polynomial, x: Array) -> tuple[float, float]:
-    """Where a polynomial is highest within the range measured, and its value there."""
-    grid, slope = np.linspace(x.min(), x.max(), 201), curve.deriv()
-    top = int(np.argmax(curve(grid)))
-    best, before, after = grid[top], grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)]
-    if slope(before) > 0 > slope(after):
-        best = brentq(slope, before, after, xtol=1e-15 * x.max())
-    return float(best), float(curve(best))
-
-
 def _best_point(values: Values, fitter: Fitter, x: str, settings: int) -> dict[str, float]:
-    powers = [1, 2, 3] if settings >= SETTINGS_FOR_A_CUBE else [1, 2]  # no flow, or no speed, does no work
-    if x == "flow":  # but a turbine gives none below some flow
-        powers.insert(0, 0)
-    law = laws.polynomial("efficiency curve", {f"c{power}": power for power in powers})
-    fitted = fitter.fit(EFFICIENCY, law, x, "efficiency")
-    curve = Polynomial([fitted.get(f"c{power}", 0.0) for power in range(max(powers) + 1)])
-    where, best = _peak(curve, values[x])
+    powers: tuple[int, ...] = CUBIC if settings >= SETTINGS_FOR_A_CUBE else PARABOLA
+    if x == "flow":  # a turbine gives no work below some flow
+        powers = (0, *powers)
+    is_pump = x == "scaled_flow"
+    divisor = LEVEL
+    if is_pump and powers == CUBIC:
+        readings = (fitter.nominal[name] for name in (x, "scaled_head", "efficiency"))
+        divisor = divisor_of_cubic(*np.broadcast_arrays(*readings))
+    # An error in the flow moves a point along a rising curve, but straight off a falling one.
+    fitted = fitter.fit(EFFICIENCY, efficiency_law(powers, divisor), x, "efficiency", scatter_as=x if is_pump else None)
+    numerator = Polynomial([fitted.get(f"c{power}", 0.0) for power in range(max(powers) + 1)])
+    where, best = peak(numerator, divisor, values[x])
     if x != "speed":
         return {"best_efficiency": best, "best_flow": where}
     mean_flow = fitter.fit(MEAN_FLOW, laws.constant("mean"), x, "flow", quiet=True)["mean"]

@@ -184,7 +184,8 @@ def sound_viscosity(name: str) -> SoundRange:
 
 def offset_is_sound(view: View, offset: Offset) -> bool:
     """A yield stress takes up a zero. And any model is only an approximation, which an offset may happen to improve."""
-    return "yield_stress" in view.results or abs(offset.share) > _YIELD_STRESS_SHARE or offset.reading in flow.AMOUNTS
+    is_like_a_yield_stress = offset.share < -_YIELD_STRESS_SHARE  # which only ever adds to the readings
+    return "yield_stress" in view.results or is_like_a_yield_stress or offset.reading in flow.AMOUNTS
 
 
 def _is_a_hold(view: View) -> bool:

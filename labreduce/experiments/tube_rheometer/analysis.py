@@ -19,7 +19,10 @@ BAGLEY, MOONEY = "bagley", "mooney"
 SAME_TUBE = 0.02  # lengths or bores that differ by less are one
 ROWS_FOR_SLIP_EXPONENT = 7
 STARTING_SLIP = 0.1  # of the mean velocity
-PRESSURE_GAUGE = ScaleReading("wall_stress")
+# The gauge makes the slowest rows scatter most, but the flow is as noisy, and a stopwatch is worst on the fastest rows.
+# The weights were chosen by simulation.
+PRESSURE_GAUGE = ScaleReading("wall_stress", weight=0.4)
+GAUGE_AND_STOPWATCH = ScaleReading("wall_stress", weight=0.2)
 
 
 def _median_stress(fitter: Fitter) -> float:
@@ -90,7 +93,7 @@ def analyse(values: Values, fitter: Fitter, choices: Choices) -> Mapping[str, Re
         others=("slenderness", "diameter"),
         stress="wall_stress",
         wrap=partial(_in_the_tube, corrections=_correction_parameters(fitter), at_stress=at_stress),
-        scale_reading=PRESSURE_GAUGE,
+        scale_reading=GAUGE_AND_STOPWATCH if np.ndim(fitter.nominal.get("time", 0.0)) else PRESSURE_GAUGE,
     )
     model, found = rheometry.fit_flow_curve(fitter, geometry)
     rate, diameter = (np.broadcast_to(values[name], fitter.size) for name in ("apparent_rate", "diameter"))

@@ -24,6 +24,8 @@ OF_SEVENTH: dict[str, dict[str, float]] = {
 _ADVICE = "Check the size of the section, where the distances start from, and the zero of the manometer."
 
 NEAR_THE_WALL, NEAR_THE_MIDDLE = 0.3, 0.65  # of the extent: a traverse must start before one and end beyond the other
+AT_THE_WALL = 0.15  # of the radius: even after a bend, the fastest flow is further in
+CLEARLY_FASTER = 1.05
 OUTER_SPAN = 1.2  # the ratio of distances over which the slope at the end of a traverse is taken
 LEVELLED_OFF = 0.085  # that slope, d ln u / d ln y. Within a turbulent layer it is 0.1 or more.
 LAST_STEP = 1.02  # the last velocity over the one before
@@ -94,6 +96,16 @@ def _check_section(view: View) -> Iterator[Finding]:
             "outside_validity",
             f"The readings run only from {percent(first)} to {percent(last)} of the way from the wall, so much of the "
             "mean is extrapolated. Check the unit of the distances, or traverse further.",
+        )
+    from_wall, velocity = view["from_wall"], view["velocity"]
+    fastest, innermost = np.argmax(velocity), np.argmax(from_wall)
+    is_at_the_wall = from_wall[fastest] < AT_THE_WALL * extent
+    if in_pipe and is_at_the_wall and velocity[fastest] > CLEARLY_FASTER * velocity[innermost]:
+        yield warning(
+            "coefficient_implausible",
+            "The fastest reading lies next to the wall, where a flow is slowest. Check that the diameter is not a "
+            "radius, and whether the distances start from the wall or from the axis.",
+            [view.lines[fastest]],
         )
     reynolds = view.results.get("reynolds")
     if in_pipe and reynolds and _laminar(view) and reynolds.value > 2 * TURBULENT_ABOVE:
