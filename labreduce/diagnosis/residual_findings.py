@@ -80,8 +80,8 @@ def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding
 def scatter_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding]:
     """For the fit that scatters most, if no bench would give that. Stated uncertainties have their own test."""
     fits = part.view.solution.fitter.fits
-    noisy = [fits[one.residuals.name] for one in evidence if one.noise > _GROSS_NOISE and one.residuals.name in fits]
-    fit = max((fit for fit in noisy if not fit.weighted), key=_misfit, default=None)
+    noisy = [one.residuals.name for one in evidence if np.sqrt(np.mean(one.residuals.values**2)) > _GROSS_NOISE]
+    fit = max((fits[name] for name in noisy if name in fits and not fits[name].weighted), key=_misfit, default=None)
     if fit is not None and _misfit(fit) > _GROSS_MISFIT:
         yield warning(
             "excess_scatter",

@@ -61,7 +61,7 @@ def flume_velocity(typical):
 
 # A session with a reading of a given size, the words of its warning, and its limits in SI.
 RANGES = {
-    "pump speed": (pump_speed, "of any such machine", {"below": 1, "above": 3000}),
+    "pump speed": (pump_speed, "of any pump in a lab", {"below": 1, "above": 1100}),
     "pump head": (pump_head, "of any such machine", {"below": 0.2, "above": 500}),
     "weir head": (weir_head, "at which a weir is used", {"below": 0.003, "above": 2}),
     "fall time": (fall_time, "for which a fall is timed", {"above": 900}),
