@@ -210,6 +210,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda diameter, tube_diameter: diameter >= tube_diameter,
             reason="diameter must be less than tube_diameter",
+            advice="Look for a wrong unit",
             refuse=True,
         ),
         Rule(

@@ -200,6 +200,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda throat_diameter, diameter: throat_diameter >= diameter,
             reason="throat_diameter must be smaller than diameter, the bore of the pipe",
+            advice="Look for a radius given as a diameter, or a wrong unit",
             refuse=True,
         ),
         *flow.RULES,

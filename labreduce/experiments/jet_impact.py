@@ -127,7 +127,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda nozzle_velocity, gravity, rise: nozzle_velocity**2 <= 2 * gravity * rise,
             reason="the jet is too slow to climb the rise to the vane",
-            advice="Check rise, nozzle_diameter and the flow",
+            advice="Check rise, nozzle_diameter and the flow, and their units",
         ),
         *flow.RULES,
         *fluid.RULES,

@@ -214,6 +214,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda bob_radius, cup_radius: bob_radius >= cup_radius,
             reason="bob_radius must be smaller than cup_radius",
+            advice="Look for a radius given as a diameter, or the reverse, or a wrong unit",
             refuse=True,
         ),
         Rule(

@@ -123,6 +123,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda opening, upstream_depth: opening >= upstream_depth,
             reason="the opening must be less than upstream_depth: the gate is above the water",
+            advice="Look for a wrong unit, or swapped columns",
             refuse=True,
         ),
         Rule(

@@ -122,6 +122,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda radius, diameter: np.abs(radius) > sizes.ROUNDING * diameter / 2,
             reason="the radius or wall_distance lies outside the pipe's diameter",
+            advice="Look for a radius given as the diameter, a wrong unit, or swapped columns",
             refuse=True,
         ),
         Rule(
