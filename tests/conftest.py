@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from labreduce.batch.threads import ONE_BLAS_THREAD
 from labreduce.cli import main
+from tests.helpers import run_in_this_process
 
 os.environ.update(ONE_BLAS_THREAD)  # nothing above has imported numpy
 
@@ -49,12 +50,7 @@ def no_search_for_slips(monkeypatch):
 @pytest.fixture
 def batch(cli, monkeypatch, quick_figures):
     """Runs `batch in --out out` with its jobs in this process, and returns what it printed."""
-    from labreduce.batch import worker
-
-    def run_here(jobs, count, meanwhile):
-        return ((job, worker.work(job)) for job in jobs)
-
-    monkeypatch.setattr("labreduce.batch.local.run_locally", run_here)
+    monkeypatch.setattr("labreduce.batch.local.run_locally", run_in_this_process)
 
     def call(*flags, status=0, path="in", out="out"):
         return cli("batch", path, "--out", out, *flags, status=status).output

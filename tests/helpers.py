@@ -113,6 +113,13 @@ def told(results, words):
     return [one.lines for one in results.findings if words in one.message]
 
 
+def run_in_this_process(jobs, count, meanwhile):
+    """Stands in for `run_locally`."""
+    from labreduce.batch import worker
+
+    return ((job, worker.work(job)) for job in jobs)
+
+
 def near(value, rel=1e-5):
     return pytest.approx(value, rel=rel)
 

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from labreduce.batch import summary, worker
+from labreduce.batch import summary
 from labreduce.cli import main
-from tests.helpers import ROOT
+from tests.helpers import ROOT, run_in_this_process
 from tools import simulate_class
 from tools.simulate_class import zipped
 
@@ -29,9 +29,7 @@ def mark(folder, download, rig):
 
     real_render = summary.render
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            "labreduce.batch.local.run_locally", lambda jobs, *_, **__: ((job, worker.work(job)) for job in jobs)
-        )
+        patch.setattr("labreduce.batch.local.run_locally", run_in_this_process)
         patch.setattr("labreduce.batch.summary.render", render)
         patch.setattr("labreduce.report.draw.draw_chart", lambda chart: b"")
         result = CliRunner().invoke(main, ["batch", str(download), "--config", str(rig), "--out", str(folder)])

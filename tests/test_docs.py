@@ -10,10 +10,9 @@ from pathlib import Path
 import pytest
 
 import labreduce
-from labreduce.batch import worker
 from labreduce.declare.findings import CODES
 from labreduce.physics.fittings import FITTINGS
-from tests.helpers import ROOT
+from tests.helpers import ROOT, run_in_this_process
 from tools import write_docs
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,9 +24,7 @@ SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "labreduce").rglob(
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_every_command_and_config_runs(page, cli, quick_figures, monkeypatch):
-    monkeypatch.setattr(
-        "labreduce.batch.local.run_locally", lambda jobs, *_, **__: ((job, worker.work(job)) for job in jobs)
-    )
+    monkeypatch.setattr("labreduce.batch.local.run_locally", run_in_this_process)
     shutil.copy(ROOT / "example_class/download.zip", ".")
     files, ran = set(), 0
     for name, language, text in BLOCK.findall(page.read_text("utf-8")):

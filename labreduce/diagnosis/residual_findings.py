@@ -70,10 +70,9 @@ def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding
     yield warning_if(
         _misfit(fit) > SERIOUS_MISFIT,
         "residual_trend",
-        f"The readings miss the fitted curve ({fit.objective.law.name}) by about {percent(_misfit(fit))} (root mean "
-        f"square), in a smooth pattern that scatter would not make{r_squared}. The law does not quite hold over this "
-        "range, or something drifted during the run, so the result is an average over the range. Look at the residual "
-        "plot, and narrow the range with `where` or choose another model.",
+        f"{_misfit_in_words(fit)}, in a smooth pattern that scatter would not make{r_squared}. The law does not quite "
+        "hold over this range, or something drifted during the run, so the result is an average over the range. Look "
+        "at the residual plot, and narrow the range with `where` or choose another model.",
     )
 
 
@@ -85,10 +84,14 @@ def scatter_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Findi
     if fit is not None and _misfit(fit) > _GROSS_MISFIT:
         yield warning(
             "excess_scatter",
-            f"The readings miss the fitted curve ({fit.objective.law.name}) by about {percent(_misfit(fit))} (root "
-            "mean square), which is far more than a bench scatters. The interval allows for that, but the result says "
-            "little. Look at the plot for a mistyped cell, a zero error or a law that does not hold.",
+            f"{_misfit_in_words(fit)}, which is far more than a bench scatters. The interval allows for that, but the "
+            "result says little. Look at the plot for a mistyped cell, a zero error or a law that does not hold.",
         )
+
+
+def _misfit_in_words(fit: Fit) -> str:
+    law = fit.objective.law.name
+    return f"The readings miss the fitted curve ({law}) by about {percent(_misfit(fit))} (root mean square)"
 
 
 def _misfit(fit: Fit) -> float:

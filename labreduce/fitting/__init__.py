@@ -16,7 +16,7 @@ An experiment is run once, and then replayed with each source of error nudged. B
     sandwich      that covariance where nothing is stated, and the rows need not scatter alike
     scale_reading how they may scatter instead, for the sandwich's degrees of freedom
     t_ratio       the exact distribution from which those come
-    search        near the minimum quickly, through lmfit; `minimise` then finds it exactly
+    search        the minimum quickly, through lmfit; `minimise` finds it where that cannot
     ranking       several laws compared by AICc
     traverse      numbers that come from a curve of readings without a fit, such as its integral
     smoothing     the scatter of such a curve, where none is stated

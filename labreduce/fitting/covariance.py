@@ -75,10 +75,11 @@ def _from_scatter(fit: Fit, influence: Array, basis: Array) -> None:
 def _working_scatter(fit: Fit) -> Array:
     """Halfway between noise of one size and noise in proportion. Logarithms and ratios are taken to scatter alike."""
     objective = fit.objective
-    fitted = np.abs(objective.model(fit.values))
-    if objective.residual_scale == ResidualScale.ABSOLUTE and fitted.any():
-        return np.sqrt(fitted)
-    return np.ones(len(fitted))
+    if objective.residual_scale == ResidualScale.ABSOLUTE:
+        fitted = np.abs(objective.model(fit.values))
+        if fitted.any():
+            return np.sqrt(fitted)
+    return np.ones(len(objective.y))
 
 
 def _from_stated_uncertainties(fit: Fit, influence: Array) -> None:

@@ -12,6 +12,8 @@ from labreduce.fitting.objective import Objective
 from labreduce.fitting.options import FitOptions
 from labreduce.quantities.arrays import Array
 
+_FAR_APART = 3  # resolutions: one on each side of a value that lay between two settings, and one to spare
+
 
 def prepare(name: str, objective: Objective, sample: Objective, options: FitOptions) -> tuple[Fit, Array]:
     """A fit at its first starting values, and all of those; shape (starts, parameters)."""
@@ -95,4 +97,4 @@ def _count_settings(x: tuple[Array, ...], resolution: float, enough: int) -> int
 def _are_far_apart(settings: list[float], resolution: float) -> bool:
     """Whether no value lies within the fraction `resolution` of two of these."""
     pairs = pairwise(sorted(settings))
-    return all(high - low > 3 * resolution * max(abs(low), abs(high)) for low, high in pairs)
+    return all(high - low > _FAR_APART * resolution * max(abs(low), abs(high)) for low, high in pairs)

@@ -72,7 +72,7 @@ def solve_for_ranking(name: str, objective: Objective, options: FitOptions, hope
         _find_valley(fit, objective, starts, hopeless)
     set_goodness_of_fit(fit)
     fit.determined = fit.converged
-    if several_minima and _runs_away(fit):
+    if several_minima and _runs_away(fit, fit.chi2):
         fit.determined = False
     return fit
 
@@ -103,12 +103,18 @@ def _optimum(name: str, objective: Objective, options: FitOptions, *, ranked: Fi
 def _exact_minimum(fit: Fit) -> Minimum:
     """With exact derivatives the quick search usually gets there, though not on a bound or down a flat valley."""
     objective = fit.objective
-    has_derivatives = len(fit.free) and objective.analytic_jacobian(fit.values, fit.free) is not None
-    if has_derivatives and (len(fit.free) <= _MOST_IN_SIMPLE_LAW or not _runs_away(fit)):
+    if _suits_the_quick_search(fit):
         minimum = search(fit, objective, fit.values, TO_ROUNDING)
         if minimum.converged and is_stationary(fit, objective, minimum.values):
             return minimum
     return minimise(fit, objective, fit.values)
+
+
+def _suits_the_quick_search(fit: Fit) -> bool:
+    objective = fit.objective
+    if not len(fit.free) or objective.analytic_jacobian(fit.values, fit.free) is None:
+        return False
+    return len(fit.free) <= _MOST_IN_SIMPLE_LAW or not _runs_away(fit, objective.sum_of_squares(fit.values))
 
 
 def _may_have_several_minima(fit: Fit, starts: Array) -> bool:
@@ -143,7 +149,7 @@ def _search_from_each(fit: Fit, objective: Objective, starts: Array, hopeless: f
     return best
 
 
-def _runs_away(fit: Fit) -> bool:
+def _runs_away(fit: Fit, sum_of_squares: float) -> bool:
     """Whether the minimum lies at infinity or along a flat valley, as for a plateau that the readings never reach."""
     inside = fit.free[~on_bound(fit, fit.values)[fit.free]]
     if not len(inside):
@@ -151,7 +157,7 @@ def _runs_away(fit: Fit) -> bool:
     sizes = np.maximum(np.abs(fit.values), fit.sizes)[inside]
     relative_jacobian = fit.jacobian(fit.objective, inside, rough=True) * sizes
     least_singular_value = np.linalg.svd(relative_jacobian, compute_uv=False)[-1]
-    scatter = math.sqrt(fit.objective.sum_of_squares(fit.values) / max(fit.residual_dof, 1))
+    scatter = math.sqrt(sum_of_squares / max(fit.residual_dof, 1))
     return bool(scatter > _RUNAWAY * least_singular_value)
 
 

@@ -13,6 +13,11 @@ def pump_speed(speed):
     return run("pump", table, fluid=LIQUID)
 
 
+def turbine_speed(speed):
+    table = {"N (rad/s)": [speed], "Q (L/s)": [1], "H (m)": [10], "power (W)": [50]}
+    return run("pump", table, rig={"mode": "turbine"}, fluid=LIQUID)
+
+
 def pump_head(head):
     return run("pump", {"Q (L/s)": [1], "H (m)": [head]}, fluid=LIQUID)
 
@@ -62,6 +67,7 @@ def flume_velocity(typical):
 # A session with a reading of a given size, the words of its warning, and its limits in SI.
 RANGES = {
     "pump speed": (pump_speed, "of any pump in a lab", {"below": 1, "above": 1100}),
+    "turbine speed": (turbine_speed, "of any such machine", {"below": 1, "above": 3000}),
     "pump head": (pump_head, "of any such machine", {"below": 0.2, "above": 500}),
     "weir head": (weir_head, "at which a weir is used", {"below": 0.003, "above": 2}),
     "fall time": (fall_time, "for which a fall is timed", {"above": 900}),
