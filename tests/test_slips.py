@@ -180,6 +180,13 @@ def test_scatter_far_beyond_a_benchs_is_warned_of_though_no_slip_explains_it():
     assert not run("flow_curve", {"rate (1/s)": RATES, "stress (Pa)": 3 * RATES**0.6 * np.exp(misses / 4)}).warnings
 
 
+def test_gross_scatter_is_told_once_where_the_rows_have_repeats():
+    stress = 3 * RATES**0.6 * np.exp([0.4, -0.4, -0.4, 0.4, 0.4, -0.4, -0.4, 0.4])
+    table = {"rate (1/s)": RATES, "a (Pa)": stress * WOBBLE, "b (Pa)": stress / WOBBLE}
+    results = run("flow_curve", table, columns={"shear_stress": {"from": ["a", "b"]}})
+    assert [(one.code, one.level) for one in results.findings] == [("excess_scatter", "warning")]
+
+
 def test_a_pipes_radius_for_its_bore_puts_the_fastest_flow_at_the_far_wall():
     from_wall = np.array([2, 5, 10, 16, 24, 32, 40])
     table = {"wall distance (mm)": from_wall, "velocity (m/s)": 24 * (from_wall / 40) ** (1 / 7)}

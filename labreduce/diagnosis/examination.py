@@ -79,7 +79,8 @@ class Examination:
         is_answered = bool(self.causes)
         findings = [*filter(None, [self._mixed]), *self._of_results, *trends, *self._of_fits]
         if not self.causes and not any(finding.level == "warning" for finding in findings):
-            findings += scatter_findings(self._part, self._screening.evidence)
+            for gross in scatter_findings(self._part, self._screening.evidence):  # it replaces a note on the repeats
+                findings = [*(finding for finding in findings if finding.code != gross.code), gross]
         for finding in findings:
             if not is_answered and finding.level == "warning" and finding.code in _IMPLAUSIBLE:
                 is_answered = True
