@@ -12,12 +12,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.rigs import channels, forces, pipes, properties, rheometers, traverses
+from benchmarks.rigs import beds, channels, forces, pipes, properties, rheometers, traverses, wings
 from benchmarks.rigs.bench import FEWEST_ROWS, MOST_ROWS, Bench, Mode
 from benchmarks.rigs.session import Session
 
 RIGS: dict[str, Callable[[Bench], Session]] = {
-    rig.__name__: rig for family in (channels, pipes, forces, properties, rheometers, traverses) for rig in family.RIGS
+    rig.__name__: rig
+    for family in (channels, pipes, forces, properties, rheometers, traverses, wings, beds)
+    for rig in family.RIGS
 }
 
 

@@ -98,12 +98,14 @@ def groups_as_rows(across: Across, parts: list[Part], options: FitOptions) -> Pr
     """The results' scatter about the second fit gives its error. Two have no scatter, so their own errors do."""
     names = [name for name in parts[0].results if all(name in part.results for part in parts)]
     inputs = {name: np.array([part.results[name].value for part in parts]) for name in names}
-    inputs[across.key] = np.array([np.mean(part.view[across.key]) for part in parts])
+    for name in (across.key, *across.keeps):
+        if all(name in part.view for part in parts):
+            inputs[name] = np.array([np.mean(part.view[name]) for part in parts])
     return Problem(
         inputs=inputs,
         size=len(parts),
         derive=dict,
-        analyse=lambda values, fitter: across.analyse(values, fitter, Choices()),
+        analyse=lambda values, fitter: across.analyse(values, fitter, parts[0].view.choices),
         shared=_shared_errors(parts, names, across.key),
         readings=list(_own_errors(parts, names)) if len(parts) == 2 else [],
         options=options,
@@ -230,8 +232,7 @@ def _analyse_across(dataset: Dataset, parts: list[Part], options: FitOptions) ->
     else:
         problem = groups_as_rows(across, parts, FitOptions(fix=options.fix, bounds=options.bounds))
         first_lines = np.array([part.view.lines[0] for part in parts])
-        view = _solve(
-            across, problem, lines=first_lines, choices=Choices(), names=experiment.names | set(experiment.output)
-        )
+        names = experiment.names | set(experiment.output)
+        view = _solve(across, problem, lines=first_lines, choices=parts[0].view.choices, names=names)
         part = Part(name=None, method=across, view=view, group=None)
     return part if part and part.results else None

@@ -84,6 +84,7 @@ def _odd_rows(repeats: Array, mean: Array, variance: Array, counts: Index) -> Ma
 
 _LEADING_PLUS_MINUS = re.compile(r"^(±|\+/?-) ?")
 _AS_ROUNDED = 0.03
+_OF_A_CHORD = ("c", "C")
 _FEWEST_IN_A_RUN = 3  # rows that share one timing of the flow, such as the taps of a duct
 
 
@@ -188,7 +189,8 @@ class ColumnReader:
         """The config's, or else the header's."""
         in_header = self.table.headers[column].unit
         is_remark = self.item.kind in (kinds.NUMBER, kinds.DIAL) and not known_unit(in_header or "")  # f (Darcy)
-        return self.keys.unit or (None if is_remark else in_header)
+        is_a_ratio = self.item.kind is kinds.NUMBER and in_header in _OF_A_CHORD  # x/c
+        return self.keys.unit or (None if is_remark or is_a_ratio else in_header)
 
     def _unit_of_cells(self, column: int, values: Array, units: Mapping[str, Index]) -> str | None:
         """The commonest. Cells with none take it if it is the only one, and are otherwise made NaN in `values`."""

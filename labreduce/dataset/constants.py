@@ -224,7 +224,7 @@ def _read_list(rig: Rig, rig_list: RigList, items: Any, columns: dict[str, Colum
     constants: list[dict[str, float]] = [{} for _ in items]
     for index, item in enumerate(items):
         place = ("rig", rig_list.key, index)
-        if not item.get(required):
+        if not any(map(item.get, rig_list.columns if rig_list.round_a_section else [required])):
             raise InputError(f"the key '{required}' is missing. Name this one's column.", tree.where(*place))
         for key, written in item.items():
             with tree.at(*place, key):
@@ -238,8 +238,9 @@ def _read_list(rig: Rig, rig_list: RigList, items: Any, columns: dict[str, Colum
                     )
                     rig.columns[own.name] = NamedColumn(keys, (*place, key))
                 elif written is not None:
-                    rig.constants[own.name] = read_constant(own, written, Origin.RIG)
-                    constants[index][key] = float(rig.constants[own.name].values)
+                    constant = rig.constants[own.name] = read_constant(own, written, Origin.RIG)
+                    number = own.choices.index(constant.words[0]) if own.choices else constant.values
+                    constants[index][key] = float(number)
 
     own_inputs = [numbered(item, index + 1) for index in range(len(items)) for item in like.values()]
     rig.experiment = replace(

@@ -152,6 +152,19 @@ class SmallerOfTwo(Convention):
 
 
 @dataclass(frozen=True, kw_only=True)
+class InAName(Convention):
+    """A constant that is written as part of a name: so many `digits` after a word for `concept`, as in `NACA 2412`."""
+
+    concept: str
+    digits: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class InPerCent(Convention):
+    """A column headed as a ratio, such as `x/c`, that is in per cent, since no such fraction could be as large."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Assumed(Convention):
     """A choice that is taken to be `word` where the sheet gives the input `given`, and has no number left over."""
 

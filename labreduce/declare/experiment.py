@@ -135,7 +135,11 @@ class RigList:
     fields
         An item's keys that give a constant, each named for the input that it is like.
     build
-        From each item's constants in SI, the formulas that use them. Item 3's inputs are `<input>_3`.
+        From each item's constants in SI, the formulas that use them. Item 3's inputs are `<input>_3`. A word is its
+        place among its choices.
+    round_a_section
+        The items are taps round a closed section, such as an aerofoil, and not along a duct. Its `columns` are then
+        alternatives, of which an item needs one.
     """
 
     key: str
@@ -143,6 +147,7 @@ class RigList:
     fields: tuple[str, ...]
     build: Callable[[list[dict[str, float]]], tuple[Formula, ...]]
     help: str
+    round_a_section: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,9 +204,11 @@ class Across(Method):
     """A second analysis, made when the rows are grouped by the input `key`.
 
     It sees one row for each group, holding that group's results; or, with `pools_rows`, all the rows together.
+    Beside the results it sees each group's mean of the values that it `keeps`, such as the sizes of the rig.
     """
 
     key: str
+    keeps: tuple[str, ...] = ()
     pools_rows: bool = False
 
 
@@ -318,6 +325,7 @@ class Experiment(Method):
         require_known((rule.code for rule in self.rules), CODES, "the code of a finding", f"{where}, rule")
         require_known(self.fluid_keys.values(), self.input, "an input", f"{where}, fluid_keys")
         require_known((one.key for one in self.across), self.input, "an input", f"{where}, across")
+        require_known((name for one in self.across for name in one.keeps), computed, "a value", f"{where}, across")
 
     def _check_conditions(self, where: str) -> None:
         conditional: list[Formula | Rule | Need | Equation | PlausibleRange | Convention] = [
@@ -329,6 +337,14 @@ class Experiment(Method):
         lists = [self.rig_list.key] if self.rig_list else []
         for part in conditional:
             check_condition(part.when, self.input, lists, f"{where}, condition")
+
+    @property
+    def has_taps_round_a_section(self) -> bool:
+        return self.rig_list is not None and self.rig_list.round_a_section
+
+    @property
+    def has_taps_along_a_duct(self) -> bool:
+        return self.rig_list is not None and not self.rig_list.round_a_section
 
     @cached_property
     def input(self) -> dict[str, Input]:

@@ -81,8 +81,12 @@ def listed_answers(answers: Answers, experiment: Experiment) -> dict[str, list[s
             name = key.rpartition(".")[2]
             if name not in experiment.rig_list.fields:
                 raise InputError(f"unknown key {quoted(key)}. {suggestion(name, experiment.rig_list.fields)}", "--set")
-            lists[name] = quantities_in(text)
+            lists[name] = _words_in(text) if experiment.input[name].choices else quantities_in(text)
     return lists
+
+
+def _words_in(text: str) -> list[str]:
+    return [word.strip() for word in re.split("[,;]", text.strip("[] "))]
 
 
 def quantities_in(text: str) -> list[str]:

@@ -32,6 +32,9 @@ _MOST_SPEEDS = 24
 _POWER_OF_TEN = re.compile(r"[(\[]?[x×*·] ?10 ?(?:\^|\*\*) ?\(?[-+]?(?P<power>\d{1,2})\)?[)\]]?|[x×] ?10-(?P<bare>\d)")
 _FACTOR = re.compile(r"(?<![a-z])[x×*] ?\d")  # `mm x 2` is not mm
 _AMOUNT_IN_BRACKETS = re.compile(r"(?!1[eE]|10 ?[-x])\d+(?:\.\d+)? ?[^\d/^].*")  # the 10 L of `Time (10 L)`
+_OVER_THE_CHORD = re.compile(r"(?i)(?<![a-z])[xyz] ?/ ?c$")
+_CP_WITH_NO_UNIT = re.compile(r".*\bC_?[pP](?:.*\d (?:deg\w*|°)| [lL])")  # `Cp at 4 deg`; the lower surface's `Cp_l`
+_NAMES_CP = re.compile(r"(?i)\bc_?p\b|pressure coefficient")
 _TEMPERATURE_SCALE = re.compile(r"[ _]([CFcf])$")
 _OF_A_LEVEL = ("head", "height", "level", "depth", "piezometer", "manometer", "tap", "upstream", "downstream", "throat")
 _LONGEST_UNIT_SYMBOL = 4  # letters
@@ -67,6 +70,8 @@ def _sheet_column(
         numbers, in_doubt = column_numbers(replace(sample, decimal="."), position), True
     header = table.headers[position]
     name, unit = (f"{header.name}/{header.unit}", None) if _is_a_quotient(header, table) else _name_and_unit(header)
+    if unit and _CP_WITH_NO_UNIT.fullmatch(f"{name} {unit.text}"):
+        name, unit = f"{name} {unit.text}", replace(parse_unit("-"), text="-")
     name, amounts = _apart_from_amounts(_POWER_OF_TEN.sub(" ", name), header, reader)
     phrase = reader.lexicon.read(name)
 
@@ -91,7 +96,9 @@ def _sheet_column(
 
 
 def _is_a_quotient(header: Header, table: Table) -> bool:
-    """`h/L` is not in litres, where another column is called L."""
+    """`h/L` is not in litres, where another column is called L. Nor is `x/c` ever in degrees Celsius."""
+    if header.unit and header.written and _OVER_THE_CHORD.search(header.written[-1]):
+        return True
     is_after_a_stroke = any(cell.replace(" ", "").endswith(f"/{header.unit}") for cell in header.written)
     return is_after_a_stroke and any(other.name == header.unit and not other.is_only_a_unit for other in table.headers)
 
@@ -239,6 +246,8 @@ def under_heading(columns: Sequence[SheetColumn], heading: str, reader: AmountRe
     quantities = [word for word in phrase.words if word.concepts & concept_sets()["nouns"]]
     if not unit and phrase.says("dial"):
         name = "dial"
+    elif not unit and _NAMES_CP.search(name):
+        return [_as_a_coefficient(column, reader) for column in columns]
     elif not unit or len(quantities) != 1 or len(phrase.words) > _WORDS_IN_A_HEADING or reader.amounts(heading):
         return list(columns)
 
@@ -247,6 +256,13 @@ def under_heading(columns: Sequence[SheetColumn], heading: str, reader: AmountRe
         return replace(column, phrase=reader.lexicon.read(f"{name}: {column.phrase.text}"), unit=unit, keys=keys)
 
     return [headed(column) if _names_only_a_sample(column) else column for column in columns]
+
+
+def _as_a_coefficient(column: SheetColumn, reader: AmountReader) -> SheetColumn:
+    """Under a title of Cp, a column that is headed only by an angle holds Cp at that angle."""
+    is_at_an_angle = any(amount.unit and amount.unit.dims == dimensions.ANGLE for amount in column.amounts)
+    is_unnamed = column.unit is None and not column.phrase.text
+    return replace(column, phrase=reader.lexicon.read("Cp")) if is_at_an_angle and is_unnamed else column
 
 
 def _names_only_a_sample(column: SheetColumn) -> bool:

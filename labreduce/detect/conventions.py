@@ -13,6 +13,8 @@ from labreduce.declare import (
     Choices,
     DifferenceOf,
     FollowsFrom,
+    InAName,
+    InPerCent,
     MeantBeside,
     MeasuredFrom,
     Reversed,
@@ -23,15 +25,18 @@ from labreduce.declare.conventions import Convention
 from labreduce.detect.candidates import Candidate
 from labreduce.detect.curve import SheetCurve
 from labreduce.detect.evidence import CLEARLY, ENOUGH
-from labreduce.detect.lexicon import Phrase
+from labreduce.detect.lexicon import FUNCTION, Phrase
 from labreduce.detect.questions import Question, ask_for_word
 from labreduce.detect.roles import Placement, Role
+from labreduce.detect.scope import Nearness
 from labreduce.detect.sheet_items import NOWHERE, SheetColumn, SheetConstant, SheetItem
-from labreduce.quantities.units import Unit
+from labreduce.quantities.units import Unit, parse_unit
+from labreduce.tables.grid import Cell
 
 Candidates = Mapping[str, Sequence[Candidate]]  # by the role's name
 
 _NO_READINGS = ("function", "froude", "temperature")  # a number with one of these is not left over
+_MOST_OF_A_FRACTION = 1.5
 
 
 def with_proposals(curve: SheetCurve, choices: Choices, plain: Candidates) -> dict[str, list[Candidate]]:
@@ -83,6 +88,10 @@ class _Proposer:
                 yield from self._reversed(convention)
             case SmallerOfTwo():
                 yield from self._in_order_of_size(convention)
+            case InAName():
+                yield from self._in_a_name(convention)
+            case InPerCent():
+                yield from self._in_per_cent(convention)
             case Assumed():
                 yield from self._assumed(convention)
 
@@ -235,6 +244,27 @@ class _Proposer:
                         rests_on=frozenset((other, copies[other]) for other in open_names),
                         restated={likeliest[size].first: 1.0},
                     )
+
+    def _in_a_name(self, convention: InAName) -> Iterator[Candidate]:
+        """The nearest, unless another is as near."""
+        found: dict[Nearness, dict[str, Cell | None]] = {}
+        for nearness, remark in self._curve.scope.remarks:
+            numbers = [word.index for word in remark.phrase.words if convention.concept in word.concepts]
+            for digits in (text for text in numbers if text.isdecimal() and len(text) == convention.digits):
+                found.setdefault(nearness, {}).setdefault(digits, remark.cell)
+        nearest = found[min(found)] if found else {}
+        if len(nearest) == 1 and not self._is_given(convention.input) and convention.input not in self._plain:
+            digits, cell = nearest.popitem()
+            name = replace(_constant(digits, float(digits), unit=None), cell=cell or NOWHERE)
+            yield Candidate(role=self._curve.profile.roles[convention.input], sources=(name,), points=ENOUGH)
+
+    def _in_per_cent(self, convention: InPerCent) -> Iterator[Candidate]:
+        for column in self._plain.get(convention.input, ()):
+            source = column.first
+            is_too_large = np.nanmax(np.abs(source.numbers)) > _MOST_OF_A_FRACTION
+            if isinstance(source, SheetColumn) and source.unit is None and column.says(FUNCTION) and is_too_large:
+                in_per_cent = replace(source, unit=parse_unit("%"), keys={**source.keys, "unit": "%"})
+                yield replace(column, sources=(in_per_cent,), points=column.points + CLEARLY, restated={source: 1.0})
 
     def _assumed(self, convention: Assumed) -> Iterator[Candidate]:
         curve = self._curve

@@ -16,6 +16,7 @@ from labreduce.detect.manometers import read_alike
 from labreduce.detect.other_experiments import tables_of_other_experiments
 from labreduce.detect.regions import PartedBy
 from labreduce.detect.roles import Profile, concept_sets
+from labreduce.detect.surface_taps import pooled_surveys
 from labreduce.detect.survey import Survey
 from labreduce.quantities.arrays import Array
 from labreduce.tables.table import Table
@@ -234,8 +235,10 @@ def _works_again(curve: SheetCurve, raw: SheetCurve) -> bool:
 
 def _pooled(curves: list[SheetCurve]) -> list[SheetCurve]:
     """Repeats of a curve, stretches of it, and the runs along one duct all lose their names."""
-    if curves[0].experiment.rig_list:
+    if curves[0].experiment.has_taps_along_a_duct:
         return [replace(_with_its_run(curve) if len(curves) > 1 else curve, name="") for curve in curves]
+    if curves[0].experiment.has_taps_round_a_section:
+        curves = pooled_surveys(curves)
     curves = [_as_part_of_one_curve(curve) for curve in curves]
     if _are_on_one_rig(curves) and (all(map(_is_a_timing, curves)) or _are_named_as_stretches(curves)):
         return [replace(curve, name="") for curve in curves]

@@ -18,6 +18,7 @@ from labreduce.detect.lexicon import Lexicon, Word
 from labreduce.detect.regions import DIRECTIONS, Families, PartedBy, Region, best_roles, direction_in
 from labreduce.detect.roles import Profile, Role, concept_sets
 from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.surface_taps import surfaces_side_by_side
 from labreduce.detect.survey import Survey
 from labreduce.errors import InputError
 from labreduce.tables.data_files import Contents, DataFile, Hints
@@ -287,7 +288,7 @@ def _are_runs(profile: Profile, name: str, numbered: Sequence[SheetColumn]) -> b
     if len(numbered) < 2 or (may_be_places and not all(column.phrase.says("run", "trial") for column in numbered)):
         return False
     are_one_reading = any(len(candidate.uses) == len(numbered) for candidate in column_candidates(role, numbered))
-    return profile.experiment.rig_list is not None or not are_one_reading
+    return profile.experiment.has_taps_along_a_duct or not are_one_reading
 
 
 def _run_number(column: SheetColumn) -> str:
@@ -300,7 +301,8 @@ def _by_order(families: Families, profile: Profile, columns: Sequence[SheetColum
     counts = Counter(column.label for column in columns)
     repeating = [column for column in columns if counts[column.label] > 1 and column.phrase.text]
     cycle = list(dict.fromkeys(column.label for column in repeating))
-    shortest_cycle = 1 if profile.experiment.rig_list else 2  # with a row for each tap, like columns are runs
+    is_a_duct = profile.experiment.has_taps_along_a_duct  # with a row for each tap, like columns are runs
+    shortest_cycle = 1 if is_a_duct else 2
     if len(cycle) < shortest_cycle or [column.label for column in repeating] != cycle * (len(repeating) // len(cycle)):
         return {}
     return {column: f"Set {place // len(cycle) + 1}" for place, column in enumerate(repeating)}
@@ -308,6 +310,7 @@ def _by_order(families: Families, profile: Profile, columns: Sequence[SheetColum
 
 # What tells the curves apart; the points for that; how to find it; and what kind of label that gives.
 _SIGNS_OF_CURVES = (
+    ("upper and lower surfaces", 7.0, surfaces_side_by_side, PartedBy.NAME),
     ("up and down", 7.0, _by_direction, PartedBy.DIRECTION),
     ("under headings", 6.0, _by_heading, PartedBy.NAME),
     ("named in the headers", 5.0, _by_words, PartedBy.NAME),

@@ -200,7 +200,7 @@ def _ask_for_missing(curve: SheetCurve, needs: Needs) -> Iterator[Question]:
     experiment = curve.experiment
     asked_elsewhere = {question.key for question in curve.questions}
     asked_elsewhere |= set(experiment.fluid_keys.values()) & set(PROPERTIES)
-    if experiment.rig_list:
+    if experiment.rig_list and (curve.taps or experiment.has_taps_along_a_duct):
         asked_elsewhere |= set(experiment.rig_list.fields)
     for name, instead in needs.missing.items():
         if name not in asked_elsewhere:

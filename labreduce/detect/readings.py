@@ -197,7 +197,8 @@ def _tables_with_curves(survey: Survey, profile: Profile, stated: Stated, enough
     for number, table in enumerate(survey.tables):
         region = whole_table(survey, number)
         if _holds_a_curve(region, profile) or _holds_what_is_answered(region, profile, stated):
-            counts = len(table) >= FEWEST_ROWS or profile.experiment.rig_list
+            may_be_one_row = profile.experiment.has_taps_along_a_duct or tap_columns(region, profile)
+            counts = len(table) >= FEWEST_ROWS or may_be_one_row
             (long_enough if counts else short).append(number)
         if enough is not None and len(long_enough) > enough:
             break

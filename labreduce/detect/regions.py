@@ -122,7 +122,7 @@ _LEAST_SWEEP = 0.1  # of its largest value, the range of a curve
 
 def regions_of_rows(region: Region, profile: Profile) -> list[Region]:
     """Just `region`, unless label columns part its rows into curves."""
-    if profile.experiment.rig_list:  # its runs are fitted as one
+    if profile.experiment.has_taps_along_a_duct:  # its runs are fitted as one
         return [region]
     by_role = best_roles(profile, region.columns)
     parting: list[LabelColumn] = []

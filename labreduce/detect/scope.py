@@ -14,7 +14,7 @@ from labreduce.detect.roles import concept_sets
 from labreduce.detect.sheet_items import Remark, SheetConstant
 from labreduce.detect.survey import Survey
 from labreduce.quantities import dimensions
-from labreduce.tables.grid import Cell
+from labreduce.tables.grid import Cell, Grid
 from labreduce.tables.table import Table
 
 _TABLES_THAT_LEND = 3  # the first few, where a constant is written once for them all
@@ -41,6 +41,7 @@ class Scope:
     remarks: list[tuple[Nearness, Remark]]
     one_of_several: bool
     tables: Sequence[Table]  # all the file's
+    sheets: Sequence[Grid]  # likewise
 
     def nearness_of(self, remark: Remark | None) -> float:
         """Infinite for no remark."""
@@ -96,6 +97,7 @@ class Scopes:
             remarks=sorted(self._remarks(region), key=lambda entry: entry[0]),
             one_of_several=len(self._regions) > 1,
             tables=self._survey.tables,
+            sheets=self._survey.contents.sheets,
         )
 
     def _tags(self, region: Region) -> set[str]:

@@ -20,6 +20,7 @@ from labreduce.detect.questions import Question
 from labreduce.detect.regions import Region, best_roles
 from labreduce.detect.roles import Profile, Role
 from labreduce.detect.sheet_items import SheetColumn, SheetConstant, SheetItem
+from labreduce.detect.surface_taps import by_taps, surface_tap_columns, with_surface_taps
 from labreduce.errors import InputError, listing
 from labreduce.quantities import dimensions
 from labreduce.tables.table import Table
@@ -36,6 +37,8 @@ def tap_columns(region: Region, profile: Profile) -> list[SheetColumn]:
     """The column of each tap, in order. None of them if the table has a row for each tap."""
     if profile.experiment.rig_list is None:
         return []
+    if profile.experiment.rig_list.round_a_section:
+        return surface_tap_columns(region, profile)
     role = profile.roles[_reading_of(profile.experiment.rig_list)]
     by_role = best_roles(profile, region.columns)
     named = list(by_role.get(role.name, []))
@@ -83,7 +86,7 @@ def _stated_items(curve: SheetCurve, rig_list: RigList) -> list[dict[str, Any]]:
 
 def _is_listed_by_user(curve: SheetCurve, rig_list: RigList) -> bool:
     """Whether the config lists the taps; if it is a rig's, by headers that this table has."""
-    headers = [item.get(next(iter(rig_list.columns))) for item in _stated_items(curve, rig_list)]
+    headers = [next(filter(None, map(item.get, rig_list.columns)), None) for item in _stated_items(curve, rig_list)]
     are_here = all(isinstance(name, str) and not name.isdigit() and curve.region.table.find(name) for name in headers)
     return bool(headers) and (are_here or not curve.stated.for_any_sheet)
 
@@ -93,6 +96,8 @@ def with_taps_across(curve: SheetCurve) -> SheetCurve:
     rig_list, roles = curve.experiment.rig_list, curve.profile.roles
     if rig_list is None:
         return curve
+    if rig_list.round_a_section:
+        return _with_taps_round_a_section(curve, rig_list)
     if _is_listed_by_user(curve, rig_list):
         return curve.with_entries(dict.fromkeys((*rig_list.columns.values(), *rig_list.fields), Entry(by_user=True)))
     taps = tap_columns(curve.region, curve.profile)
@@ -117,10 +122,19 @@ def with_taps_across(curve: SheetCurve) -> SheetCurve:
     return curve
 
 
+def _with_taps_round_a_section(curve: SheetCurve, rig_list: RigList) -> SheetCurve:
+    """A config that names its own data may give the columns by position, since it is for that one table."""
+    items = _stated_items(curve, rig_list)
+    if not _is_listed_by_user(curve, rig_list):
+        return with_surface_taps(curve, rig_list, stated_fields(curve))
+    names = [rig_list.columns.get(key, key) for key in items[0] if key in (*rig_list.columns, *rig_list.fields)]
+    return by_taps(curve.with_entries(dict.fromkeys(names, Entry(by_user=True))))
+
+
 def with_taps_down(curve: SheetCurve) -> SheetCurve:
     """For a table with a row for each tap: the fields that it lacks, and that the user or other cells give."""
     rig_list = curve.experiment.rig_list
-    if rig_list is None or curve.taps or _is_listed_by_user(curve, rig_list):
+    if rig_list is None or rig_list.round_a_section or curve.taps or _is_listed_by_user(curve, rig_list):
         return curve
     found_constants = [name for name, entry in curve.entries.items() if not entry.is_column and not entry.by_user]
     curve = curve.without(*(name for name in found_constants if name in _DOWN_THE_ROWS))  # each is that of one tap

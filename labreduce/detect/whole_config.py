@@ -16,6 +16,7 @@ from labreduce.detect.curve import Entry, SheetCurve
 from labreduce.detect.group_curves import SheetReading
 from labreduce.detect.left_out import tables_left_out
 from labreduce.detect.questions import Question
+from labreduce.detect.surface_taps import survey_groups
 from labreduce.detect.unused import what_is_not_used
 from labreduce.errors import listing
 from labreduce.tables.data_files import ALL
@@ -27,7 +28,7 @@ from labreduce.tables.table import Table
 Json = dict[str, Any]
 Keys = dict[tuple[str, str], Any]  # of one curve or table, by the section of an entry of `data` and the name
 
-_HOW_TO_READ_A_FILE = ("file", "encoding", "separator", "decimal")
+_HOW_TO_READ_A_FILE = ("file", "encoding", "separator", "decimal", "header")
 _MOST_ENTRIES = 24
 
 
@@ -116,6 +117,7 @@ def session_config(reading: SheetReading) -> Json:
         config["claimed"] |= {name: entry.written(reading.has_several_sheets) for name, entry in answers.items()}
 
     sources, group_by = sources_and_groups(reading, own_keys)
+    group_by += survey_groups(reading.curves)
     config["data"] = sources[0] if len(sources) == 1 else sources
     if group_by and not reading.stated.settings.group_keys:
         config["group_by"] = group_by[0] if len(group_by) == 1 else group_by

@@ -74,6 +74,8 @@ def find_mixed_curves(part: Part, sheet: Sheet) -> Finding | None:
     for record in part.records.values():
         if (record.quiet and len(part.records) > 1) or not 2 * FEWEST_IN_A_SET < len(record.rows) <= MOST_ROWS:
             continue
+        if record.fit is None and sheet.experiment.has_taps_round_a_section:  # its two surfaces differ, by design
+            continue
         curve = _Curve(part, record, sheet.experiment.position)
         rows = part.group.rows[record.rows]
         partitions = [one for one in _partitions(sheet, rows, curve) if _is_testable(one.codes, curve.scaled_x)]

@@ -246,7 +246,7 @@ class Trials:
         self.problem = part.view.solution.problem
         self.inputs = [sheet.given[name] for name in self.problem.inputs if name in sheet.given]
         self.readings = readings_of(sheet, self.problem)
-        self.has_roles = sheet.experiment.roles in group.inputs
+        self.has_roles = len(np.unique(group.inputs.get(sheet.experiment.roles, 0))) > 1
         self._coarseness = {given.item.name: _coarseness(given, group.rows) for given in self.readings}
         self._suspects = np.array(list(suspects), np.intp)
 

@@ -71,6 +71,7 @@ class ContributionKind(StrEnum):
     SPACING = "spacing of the readings"
     GAP = "the gap before the first reading"
     WALL_MODEL = "the model of the flow at the wall"
+    UNREAD = "what lies between the readings"
 
 
 class Component(NamedTuple):

@@ -1,7 +1,7 @@
 """What an experiment's `analyse` calls to fit, and the record that it keeps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
@@ -273,6 +273,10 @@ class Fitter:
         branch: str | None = None,
         from_zero: bool = False,
         extreme_model: Summary | None = None,
+        *,
+        rows: Mask | None = None,
+        unread: Mapping[str, float] | None = None,
+        scatter_like: str = "",
     ) -> dict[str, float]:
         """Draw numbers, such as integrals, from a whole curve of readings without fitting a law.
 
@@ -290,13 +294,21 @@ class Fitter:
             `function` extrapolates from the lowest x to zero, which adds to the uncertainty.
         extreme_model
             If `function` extrapolates midway between two models, the same function with either model alone.
+        rows
+            Which rows to use, shape (size,); by default, all.
+        unread
+            By name, the most that a number could be off because of what lies between the readings, such as a peak. It
+            replaces the rule of thumb for their spacing.
+        scatter_like
+            The name of a fit to the same y. With nothing stated, its residuals show the scatter, which a smooth curve
+            cannot do for a curve with a break in it. The summary is then quiet.
 
         Returns
         -------
         dict
             The numbers by name.
         """
-        used, dropped = self._select((x, branch or x, y), None, ResidualScale.ABSOLUTE)
+        used, dropped = self._select((x, branch or x, y), rows, ResidualScale.ABSOLUTE)
         curve = TraverseReadings(
             x=self._column(x, used),
             y=self._column(y, used),
@@ -304,9 +316,16 @@ class Fitter:
         )
         reading_errors = self._reading_errors((x,), y, used)
         traverse = summarise(
-            name, function, curve, reading_errors=reading_errors, from_zero=from_zero, extreme_model=extreme_model
+            name,
+            function,
+            curve,
+            reading_errors=reading_errors,
+            from_zero=from_zero,
+            extreme_model=extreme_model,
+            unread=unread,
+            scatter_like=self.fits[scatter_like] if scatter_like else None,
         )
-        self.records[name] = FitRecord(traverse, x=(x,), y=y, rows=used, dropped=dropped)
+        self.records[name] = FitRecord(traverse, x=(x,), y=y, rows=used, quiet=bool(scatter_like), dropped=dropped)
         return traverse.named()
 
     def _residual_scale(self, default: ResidualScale | str) -> ResidualScale:

@@ -16,7 +16,7 @@ from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.propagate import Solution
 from labreduce.fitting.replay import Found, Replay
 from labreduce.fitting.solve import refit
-from labreduce.fitting.traverse import GAP, SPACING, WALL_MODEL, Summary, Traverse
+from labreduce.fitting.traverse import GAP, SPACING, UNREAD, WALL_MODEL, Summary, Traverse
 from labreduce.quantities.arrays import Array, Real, Values
 
 SEED = 101
@@ -64,7 +64,7 @@ def _unexplained_scatter(fit: Fit) -> Real:
 def _discretisation_u(traverse: Traverse) -> Array:
     variance = np.zeros(len(traverse.values))
     for component, covariance in (traverse.covariances or {}).items():
-        if component.kind in (SPACING, GAP, WALL_MODEL):
+        if component.kind in (SPACING, GAP, WALL_MODEL, UNREAD):
             variance += np.diag(covariance)
     return np.sqrt(variance)
 

@@ -35,6 +35,7 @@ _SMALLEST_CONTRIBUTION = 1e-12  # of the value: a smaller contribution is arithm
 _NEGLIGIBLE = 1e-4  # of the combined uncertainty: a smaller contribution gets no line
 _SAME_U = 1e-6  # relative
 _WIDEST_IN_LOGARITHM = 5  # a half-width of more times the value would put the top at over 148 times it
+_NOT_FROM_SCATTER = (ContributionKind.WALL_MODEL, ContributionKind.UNREAD)  # so their degrees of freedom are infinite
 
 
 class Dependence(NamedTuple):
@@ -108,7 +109,7 @@ def _variances(
         for component, covariance in (statistic.covariances or {}).items():
             variance = max(float(gradient @ covariance @ gradient), 0.0)
             variances[component] += variance
-            if component.kind is ContributionKind.WALL_MODEL:  # it is not estimated from the scatter
+            if component.kind in _NOT_FROM_SCATTER:
                 variances_and_dofs.append((variance, math.inf))
             else:
                 through_statistic += variance

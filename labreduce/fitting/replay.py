@@ -73,7 +73,7 @@ class Replay(Fitter):
     """
 
     def __init__(self, first: Fitter, values: Values, changed: Mapping[str, Array] | None = None) -> None:
-        super().__init__(first.nominal, first.size, options=first.options)
+        super().__init__(first.nominal, first.size, options=first.options, omit=first.omit)
         self.values = values
         self.records = first.records
         self.changed = changed or {}

@@ -15,6 +15,7 @@ from labreduce.fitting.propagate import Solution
 from labreduce.fitting.replay import Problem, derived_readings
 from labreduce.fitting.solve import solve_for_ranking
 from labreduce.fitting.traverse import Summary, TraverseReadings
+from labreduce.quantities.arrays import Mask
 
 
 class _Sketcher(Fitter):
@@ -40,9 +41,17 @@ class _Sketcher(Fitter):
         return law, self.fit(name, law, x, y, residuals=residuals)
 
     def summarise(
-        self, name: str, function: Summary, x: str, y: str, branch: str | None = None, *_: Any, **__: Any
+        self,
+        name: str,
+        function: Summary,
+        x: str,
+        y: str,
+        branch: str | None = None,
+        *_: Any,
+        rows: Mask | None = None,
+        **__: Any,
     ) -> dict[str, float]:
-        used, dropped = self._select((x, branch or x, y), None, ResidualScale.ABSOLUTE)
+        used, dropped = self._select((x, branch or x, y), rows, ResidualScale.ABSOLUTE)
         sides = self._column(branch, used) if branch else np.zeros(len(used))
         found = dict(function(*TraverseReadings(x=self._column(x, used), y=self._column(y, used), branch=sides)))
         values = np.array(list(found.values()), dtype=float)

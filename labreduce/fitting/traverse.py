@@ -10,6 +10,7 @@ from scipy.special import chdtri, chndtrix
 
 from labreduce.fitting.covariance import EXACT
 from labreduce.fitting.estimate import NUDGE, Component, ContributionKind, Statistic, effective_dof, f_p_value
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.objective import ReadingError
 from labreduce.quantities.arrays import Array, Index, Mask, Real, merge_repeats, thin
 
@@ -133,6 +134,7 @@ ROUGHNESS = ContributionKind.ROUGHNESS
 SPACING = ContributionKind.SPACING
 GAP = ContributionKind.GAP
 WALL_MODEL = ContributionKind.WALL_MODEL
+UNREAD = ContributionKind.UNREAD
 
 _MOST_PROBES = 150  # each costs one evaluation of the summary
 _LOGGER_ROWS = 50_000  # from here on an evaluation is slow, and row-to-row errors have mostly averaged out
@@ -141,6 +143,7 @@ _MOST_SMOOTHED = 1000  # rows
 _LEAST_POINTS = 3  # that can show a bend
 _RICHARDSON_SHARE = 1 / 3  # the error of a second-order rule, over its change on doubling the step
 _GAP_SHARE = 1 / 4  # the error of the extrapolation to zero, over its change on starting from the second reading
+_RECTANGULAR = 3  # the square of a bound over the variance of an error that is anywhere within it (JCGM 100, 4.3.7)
 _COVERAGE = 0.95
 _BIAS_RATIOS = (0.01, 5.0)  # a bias over the other errors. The upper limit leaves exact readings a margin of a quarter.
 _AT_ZERO = 1e-3  # of the largest x
@@ -179,6 +182,8 @@ def summarise(
     reading_errors: Sequence[ReadingError],
     from_zero: bool,
     extreme_model: Summary | None = None,
+    unread: Mapping[str, float] | None = None,
+    scatter_like: Fit | None = None,
 ) -> Traverse:
     """Apply a summary to a curve, and find the covariance of the numbers that it gives.
 
@@ -194,6 +199,8 @@ def summarise(
         `function` extrapolates from the lowest x to zero.
     extreme_model
         If `function` extrapolates midway between two models, the same function with either model alone.
+    unread, scatter_like
+        As for `Fitter.summarise`.
 
     Returns
     -------
@@ -214,21 +221,39 @@ def summarise(
             covariances[component] = covariances.get(component, 0) + covariance
         traverse.dof = effective_dof([(1.0, error.dof) for error in reading_errors])
     else:
-        if not smoothed.dof:
+        dof = scatter_like.residual_dof if scatter_like else smoothed.dof
+        if not dof:
             return traverse
-        traverse.roughness = smoothed.scatter(curve.y)
-        traverse.dof = smoothed.dof
-        if math.sqrt(smoothed.variance) > EXACT * np.max(np.abs(curve.y)):
-            covariances[Component.of(ROUGHNESS)] = _row_by_row(function, curve, dx=None, dy=traverse.roughness)
+        traverse.roughness = _scatter_as_in(scatter_like, curve.y) if scatter_like else smoothed.scatter(curve.y)
+        traverse.dof = dof
+        if np.max(traverse.roughness) > EXACT * np.max(np.abs(curve.y)):
+            component = Component.of(ContributionKind.SCATTER if scatter_like else ROUGHNESS)
+            covariances[component] = _row_by_row(function, curve, dx=None, dy=traverse.roughness)
     if len(sample.x) - smoothed.dof >= _LEAST_POINTS:  # the smooth curve can bend, and the scatter is counted already
         sample = sample._replace(y=smoothed.y)
-    covariances |= _discretisation(function, sample, from_zero)
+    if unread is None:
+        covariances |= _discretisation(function, sample, from_zero)
+    else:
+        bounds = np.array([unread.get(number, 0.0) for number in traverse.names])
+        covariances[Component.of(UNREAD)] = np.diag(bounds**2 / _RECTANGULAR)
     if extreme_model:
         other_variance = sum((np.diag(one) for one in covariances.values()), start=np.zeros(len(values)))
         model_error = _model_error(curve.numbers(extreme_model) - values, np.sqrt(np.nan_to_num(other_variance)))
         covariances[Component.of(WALL_MODEL)] = np.outer(model_error, model_error)
     traverse.covariances = {component: np.nan_to_num(covariance) for component, covariance in covariances.items()}
     return traverse
+
+
+def _scatter_as_in(fit: Fit, y: Array) -> Array:
+    """The standard deviation of each of these readings, from a fit's residuals.
+
+    A reading larger than those of the fit scatters more, as the square root of its size: halfway between noise of one
+    size and noise in proportion.
+    """
+    fitted = fit.objective.model(fit.values)
+    variance = np.sum((fit.objective.y - fitted) ** 2) / fit.residual_dof
+    size = float(np.mean(np.abs(fitted))) or math.inf
+    return np.asarray(np.sqrt(variance * np.maximum(np.abs(y) / size, 1.0)))
 
 
 def _model_error(bias: Array, other_u: Array) -> Array:

@@ -26,6 +26,7 @@ _CURES = {
     ContributionKind.SPACING: "more readings will help",
     ContributionKind.GAP: "more readings will help",
     ContributionKind.WALL_MODEL: "a reading closer to the wall will help",
+    ContributionKind.UNREAD: "readings closer together will help",
 }
 _CURE_WITHOUT_READINGS = "reduce that first"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from labreduce.declare import Choices, Finding, Reference, View, chosen, warning, warning_if
 from labreduce.errors import InputError
-from labreduce.experiments.shared import coefficient
+from labreduce.experiments.shared import coefficient, wake
 from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
 from labreduce.physics import bodies
@@ -49,20 +49,11 @@ SMALL_BLOCKAGE = 0.075  # up to which the corrections hold
 WIDEST_GAP = np.radians(61)  # between the angles of a pressure survey
 AT_THE_NOSE = np.radians(6)
 NOSE_TOLERANCE = 0.15  # of Cp
-FEWEST_POSITIONS = 3
-OFF_THE_AXIS = 0.8  # of the greatest deficit: both ends of a whole traverse have less
-EDGE_TOLERANCE = 0.03  # of the free-stream velocity
 
 
 def _widest_gap(angle: Array) -> float:
     around = np.unique(angle % (2 * np.pi))
     return float(np.diff(around, append=around[0] + 2 * np.pi).max())
-
-
-def _crosses_the_wake(position: Array, velocity_ratio: Array) -> bool:
-    """False for a traverse that starts on the axis."""
-    deficit = 1 - velocity_ratio[np.argsort(position)]
-    return bool(max(deficit[0], deficit[-1]) < OFF_THE_AXIS * deficit.max())
 
 
 def _from_surface_pressure(fitter: Fitter, body: str) -> dict[str, float]:
@@ -81,17 +72,8 @@ def _from_surface_pressure(fitter: Fitter, body: str) -> dict[str, float]:
 
 
 def _from_wake(values: Values, fitter: Fitter, round_wake: bool) -> dict[str, float]:
-    positions, ratios = (np.broadcast_to(fitter.nominal[name], fitter.size) for name in ("position", "velocity_ratio"))
-    count = len(np.unique(positions))
-    if count < FEWEST_POSITIONS:
-        raise InputError(f"a wake needs readings at {FEWEST_POSITIONS} or more positions, and there are {count}.")
-    both_sides = _crosses_the_wake(positions, ratios)
     frontal_size = float(np.mean(values["area"] if round_wake else values["diameter"]))
-
-    def drag(position: Array, velocity_ratio: Array, branch: Array) -> dict[str, float]:
-        return {"Cd": 2 / frontal_size * bodies.momentum_deficit(position, velocity_ratio, round_wake, both_sides)}
-
-    return fitter.summarise(SURVEY, drag, "position", "velocity_ratio")
+    return wake.drag_coefficient(fitter, SURVEY, "Cd", size=frontal_size, round_wake=round_wake)
 
 
 def _unblocked(body: str, drag_coefficient: float, blockage: float) -> float:
@@ -156,7 +138,7 @@ def check(view: View) -> Iterator[Finding]:
     if view.choices["method"] == DragMethod.SURFACE_PRESSURE:
         yield from _check_nose(view)
     if view.choices["method"] == DragMethod.WAKE:
-        yield from _check_wake_ends(view)
+        yield from wake.check_ends(view)
 
 
 def _check_blockage(view: View) -> Iterator[Finding]:
@@ -182,21 +164,6 @@ def _check_nose(view: View) -> Iterator[Finding]:
             f"Cp at the front is {significant(at_nose, 3)}, but it should be 1. Check the free stream's dynamic "
             "pressure, that the pressures are measured from its static pressure, and that 0° faces the flow.",
             [view.lines[nose]],
-        )
-
-
-def _check_wake_ends(view: View) -> Iterator[Finding]:
-    ratio = view["velocity_ratio"]
-    ends = np.argsort(view["position"])[[0, -1]]
-    if not _crosses_the_wake(view["position"], ratio):
-        ends = ends[[np.argmax(ratio[ends])]]
-    open_ends = ends[np.abs(ratio[ends] - 1) > EDGE_TOLERANCE]
-    if len(open_ends):
-        yield warning(
-            "outside_validity",
-            "The traverse does not end at the free-stream velocity, so the momentum deficit is not all counted, or "
-            "that velocity is wrong. Traverse further out, and take the free stream from the edge of the wake.",
-            view.lines[open_ends],
         )
 
 

@@ -28,10 +28,10 @@ from labreduce.declare import (
     chosen,
     examples,
 )
-from labreduce.declare.plots import grid_over, level_line
+from labreduce.declare.plots import grid_over
 from labreduce.experiments.drag import analysis
 from labreduce.experiments.drag.analysis import ROUND, Body, DragMethod
-from labreduce.experiments.shared import coefficient, fluid, readings, sizes
+from labreduce.experiments.shared import coefficient, fluid, readings, sizes, wake
 from labreduce.physics import bodies
 from labreduce.physics.friction import circle_area
 from labreduce.quantities import kinds
@@ -103,14 +103,7 @@ PLOTS = (
         y="integrand",
         layers=[Points(), Computed(_joined_integrand)],
     ),
-    Plot(
-        name="wake",
-        caption="The wake. The momentum missing from it is the drag.",
-        x="position",
-        y="velocity_ratio",
-        layers=[Points(), Computed(lambda view: [level_line("free stream", view["position"], 1.0)])],
-        upright=True,
-    ),
+    wake.PLOT,
     Plot(
         name="standard-curve",
         caption="The measurements on the standard drag curve.",
@@ -151,23 +144,6 @@ FORCE = Input(
     aliases="drag, drag force, F, FD",
     sign=Sign.ANY,
     help="balance",
-)
-WAKE_VELOCITY = Input(
-    name="wake_velocity",
-    label="Velocity in the wake",
-    symbol="u",
-    kind=kinds.VELOCITY,
-    aliases="u, local velocity",
-    sign=Sign.NOT_NEGATIVE,
-)
-WAKE_PRESSURE = Input(
-    name="wake_pressure",
-    label="Pitot pressure in the wake",
-    symbol="q_w",
-    kind=kinds.PRESSURE,
-    aliases="wake dynamic pressure",
-    sign=Sign.NOT_NEGATIVE,
-    help="in place of wake_velocity",
 )
 INTEGRAND = Variable(name="integrand", label="Streamwise part of Cp", symbol="c", kind=kinds.NUMBER)
 _AREA_FROM_SPAN = Formula.of(
@@ -261,17 +237,9 @@ EXPERIMENT = Experiment(
             by_header=False,
             help="in place of the pressures",
         ),
-        Input(
-            name="position",
-            label="Position across the wake",
-            symbol="y",
-            kind=kinds.LENGTH,
-            aliases="y, traverse position",
-            sign=Sign.ANY,
-            help="wake",
-        ),
-        WAKE_VELOCITY,
-        WAKE_PRESSURE,
+        wake.POSITION,
+        wake.VELOCITY,
+        wake.PRESSURE,
         Input(
             name="reynolds",
             label="Reynolds number",
@@ -303,7 +271,7 @@ EXPERIMENT = Experiment(
     alternatives=(
         readings.velocity_from_pitot(VELOCITY, readings.DYNAMIC_PRESSURE),
         readings.pitot_from_velocity(VELOCITY, readings.DYNAMIC_PRESSURE),
-        readings.velocity_from_pitot(WAKE_VELOCITY, WAKE_PRESSURE),
+        readings.velocity_from_pitot(wake.VELOCITY, wake.PRESSURE),
         *readings.force_from_weights(FORCE),
         *fluid.VISCOUS_ALTERNATIVES,
         _AREA_FROM_SPAN,
@@ -352,15 +320,7 @@ EXPERIMENT = Experiment(
             ),
             when=chosen("body", Body.SPHERE),
         ),
-        Formula(
-            name="velocity_ratio",
-            label="Velocity over the free stream's",
-            symbol="w",
-            kind=kinds.NUMBER,
-            tex=r"\frac{<wake_velocity>}{<velocity>}",
-            function=lambda wake_velocity, velocity: wake_velocity / velocity,
-            when=WAKE,
-        ),
+        wake.velocity_ratio(when=WAKE),
         fluid.reynolds("velocity", "diameter"),
         Formula(
             name="blockage",
