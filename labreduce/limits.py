@@ -22,6 +22,14 @@ TEXT_BYTES = MEGABYTE
 QUANTITY_CHARACTERS = 100
 LARGEST_NUMBER = 1e30  # nothing measured is larger, and instruments write 9.9e37 for an overload
 
+# A student's report, in Word or as a PDF
+DOCUMENT_BYTES = 50 * MEGABYTE
+DOCUMENT_TABLES = 200
+UNPACKED_WORD_BYTES = 200 * MEGABYTE
+WORD_TEXT_BYTES = 20 * MEGABYTE  # its text and tables as XML, without pictures
+PDF_PAGES = 100
+PDF_DRAWING_BYTES = 10 * MEGABYTE  # the instructions that draw its pages, unpacked, without pictures and fonts
+
 FINDING_LINES = 1_000  # that one finding lists
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from labreduce import limits
 from labreduce.batch import search
 from labreduce.batch.search import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Search
-from labreduce.config.files import CONFIG_ENDINGS, SHEET_ENDINGS, Reader, digest, is_sheet, valid_text
+from labreduce.config.files import CONFIG_ENDINGS, REPORT_ENDINGS, SHEET_ENDINGS, Reader, digest, is_sheet, valid_text
 from labreduce.errors import InputError
 from labreduce.limits import FILE_BYTES, TEXT_BYTES
 from labreduce.store import manifest
@@ -142,7 +142,8 @@ def natural_order(label: str) -> str:
 
 _ZIP, _TEXT = ".zip", ".txt"
 _PICTURES = (".jpg", ".jpeg", ".png", ".heic", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".svg", ".mov", ".mp4")
-_DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pages", ".md", ".tex", ".html", ".htm", ".ppt", ".pptx")
+_DOCUMENTS = (".doc", ".odt", ".rtf", ".pages", ".md", ".tex", ".html", ".htm", ".ppt", ".pptx")
+_READABLE = (*SHEET_ENDINGS, *REPORT_ENDINGS)
 _WINDOWS_LITTER = ("thumbs.db", "desktop.ini")
 _LIBREOFFICE_LOCK_PREFIX = ".~lock."
 _BLACKBOARD_RECEIPT = re.compile(r".+_attempt_\d{4}(?:-\d\d){5}\.txt")
@@ -160,6 +161,8 @@ class Reason(StrEnum):
     OTHER = "Other files that are not sheets"
     OUTPUT = "Results that labreduce wrote"
     DUPLICATE = "Second copies of a group's own sheet"
+    REPORT = "Reports of groups whose sheet is read instead"
+    REPORT_AGAIN = "PDFs of a report that is read from its Word file"
     POINTS_ELSEWHERE = "Links, and file names that point outside their zip"
     LOCK = "Lock files"
     LITTER = "Left by macOS, Windows or the course site"
@@ -196,6 +199,11 @@ class HandIn:
         return os.path.splitext(self.names[-1])[1].lower()
 
     @property
+    def is_report(self) -> bool:
+        """Whether it is in Word or PDF. Whether it holds readings is not known until it is run."""
+        return self.ending in REPORT_ENDINGS
+
+    @property
     def parts(self) -> Parts:
         """`names` without the endings of the file and of the zips that hold it."""
         *folders, name = self.names
@@ -204,7 +212,7 @@ class HandIn:
     @property
     def copy_name(self) -> str:
         """That of its copy within its results folder."""
-        return manifest.SHEET_COPY + (self.ending if self.ending in SHEET_ENDINGS else _TEXT)
+        return manifest.SHEET_COPY + (self.ending if self.ending in _READABLE else _TEXT)
 
     def read(self, reader: Reader) -> bytes:
         """Its content."""
@@ -285,9 +293,9 @@ class HandIns:
 
 
 def is_hand_in(path: Path) -> bool:
-    """Whether a PATH is a zip or a sheet, and so can be no config."""
+    """Whether a PATH is a zip, a sheet or a report, and so can be no config."""
     ending = path.suffix.lower()
-    return os.path.isfile(path) and (ending == _ZIP or (ending in SHEET_ENDINGS and is_sheet(path)))
+    return os.path.isfile(path) and (ending == _ZIP or (ending in _READABLE and is_sheet(path)))
 
 
 def find_hand_ins(paths: Sequence[Path], out: Path, reader: Reader) -> HandIns:
@@ -306,6 +314,7 @@ def find_hand_ins(paths: Sequence[Path], out: Path, reader: Reader) -> HandIns:
             found.add_file(hand_in, is_whole_class=len(in_full) == 1)
         else:
             found.passed_over.append((hand_in, reason))
+    _prefer_sheets_to_reports(found)
     return found
 
 
@@ -319,7 +328,7 @@ def _zip_on_disk(path: Path, reader: Reader) -> Path:
 
 
 def _reason_by_name(hand_in: HandIn, everything: Collection[Parts]) -> Reason | None:
-    """None for what may be a sheet or a zip. `everything` has the `names` of the files around it."""
+    """None for what may be a sheet, a report or a zip. `everything` has the `names` of the files around it."""
     *folders, name = hand_in.names
     if name.startswith((EXCEL_LOCK_PREFIX, _LIBREOFFICE_LOCK_PREFIX)):
         return Reason.LOCK
@@ -328,7 +337,7 @@ def _reason_by_name(hand_in: HandIn, everything: Collection[Parts]) -> Reason | 
         return Reason.LITTER
     if manifest.is_output_name(name) and (*folders, "results.json") in everything:
         return Reason.OUTPUT
-    if hand_in.ending in (*SHEET_ENDINGS, _ZIP):
+    if hand_in.ending in (*_READABLE, _ZIP):
         return None
     by_ending = {_PICTURES: Reason.PICTURE, _DOCUMENTS: Reason.DOCUMENT, CONFIG_ENDINGS: Reason.CONFIG}
     return next((reason for endings, reason in by_ending.items() if hand_in.ending in endings), Reason.OTHER)
@@ -346,3 +355,59 @@ def _could_be_a_row(line: str) -> bool:
     without_numbers, numbers = _NUMBER.subn(" ", line)
     words = len(_WORD.findall(without_numbers))
     return words == 0 if numbers == 1 else numbers >= max(words, 1)
+
+
+# A group's sheet and its report are one hand-in, and so are one report's Word file and its PDF.
+#
+# No report is opened for this. That is slow, and is left to the workers, where a bad file can do no harm.
+
+_KIND_OF_FILE = re.compile(r"(?i)(?:lab|report|write[\W_]?up|raw|data|reading|result|workbook|sheet)s?|[\W_]")
+_WORD_ENDING = ".docx"
+
+
+def _prefer_sheets_to_reports(found: HandIns) -> None:
+    owner_of = dict(zip(found.sheets, _owners(found.sheets), strict=True))
+    readable = [hand_in for hand_in in found.sheets if not hand_in.error]
+    with_a_sheet = {owner_of[hand_in] for hand_in in readable if not hand_in.is_report}
+    in_word = {(owner_of[one], _plain_name(one.name)) for one in readable if one.ending == _WORD_ENDING}
+    in_no_group = [one for one in readable if not one.is_report and sender_of(one.parts) is None]
+    folders_with_a_sheet = {sheet.names[:-1] for sheet in in_no_group}
+    shallowest = min(map(len, folders_with_a_sheet), default=0)
+
+    def reason_against(report: HandIn) -> Reason | None:
+        folder, name = report.names[:-1], _plain_name(report.name)
+        if owner_of[report] in with_a_sheet or (not name and folder in folders_with_a_sheet):
+            return Reason.REPORT
+        if report.ending != _WORD_ENDING and (owner_of[report], name) in in_word:
+            return Reason.REPORT_AGAIN
+        is_the_courses = len(folder) < shallowest and sender_of(report.parts) is None  # above every group's folder
+        return Reason.DOCUMENT if is_the_courses else None
+
+    reasons = {one: reason for one in found.sheets if one.is_report and (reason := reason_against(one))}
+    found.sheets = [hand_in for hand_in in found.sheets if hand_in not in reasons]
+    found.passed_over += reasons.items()
+
+
+def _owners(hand_ins: Sequence[HandIn]) -> list[Parts]:
+    """The same for the files of one group. In one folder, `ada_data.xlsx` and `ada report.pdf` are both Ada's."""
+    senders = senders_of([hand_in.parts for hand_in in hand_ins])
+    return [
+        _named_owner(hand_in.parts) or ((sender.name,) if sender.details else ("", _plain_name(hand_in.name)))
+        for hand_in, sender in zip(hand_ins, senders, strict=True)
+    ]
+
+
+def _named_owner(parts: Parts) -> Parts | None:
+    """Tuesday's Group 1 is not Thursday's, and a course site gives namesakes a number each."""
+    sender = sender_of(parts)
+    for position, part in enumerate(parts):
+        own = sender_of((part,))
+        if sender and own and own.name == sender.name:
+            folders = (_KIND_OF_FILE.sub("", folder).casefold() for folder in parts[:position])
+            return (*filter(None, folders), own.name, *filter(str.isdigit, own.details[:1]))
+    return None
+
+
+def _plain_name(file_name: str) -> str:
+    """Without its ending, and without the words that say what kind of file it is."""
+    return _KIND_OF_FILE.sub("", os.path.splitext(file_name)[0]).casefold()

@@ -70,6 +70,8 @@ class Outcome:
         That of the config as it was read: see `configs.config_key`.
     error, advice
         Why there are no results, if there are none; and what only the owner of the rig's config can do about it.
+    holds_no_readings
+        Whether the error is only that the file is an essay or a scan.
     """
 
     files: dict[str, bytes] = field(default_factory=dict)
@@ -77,6 +79,7 @@ class Outcome:
     config_key: str = ""
     error: str = ""
     advice: str = ""
+    holds_no_readings: bool = False
 
 
 # Running jobs in worker processes on this machine, so that a crash or a hang costs one session only.

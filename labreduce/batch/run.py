@@ -218,6 +218,9 @@ def _job(session: Session, request: BatchRequest) -> Job:
 
 
 def _store(session: Session, outcome: Outcome, request: BatchRequest) -> list[str]:
+    if outcome.holds_no_readings:
+        session.status, session.message = Status.SKIPPED, outcome.error
+        return []
     try:
         if outcome.error:
             session.fail(outcome.error)

@@ -304,7 +304,9 @@ def _senders(hand_ins: Sequence[HandIn]) -> list[Sender]:
 def _require_a_sheet(found: HandIns, paths: Sequence[Path]) -> None:
     """A wrong path or a broken download must not take the place of a class's summary."""
     if not found.sheets:
-        raise InputError("there are no sheets here. Give workbooks or CSV files, a folder or a zip.", str(paths[0]))
+        raise InputError(
+            "there are no sheets here. Give workbooks, CSV files or reports, a folder or a zip.", str(paths[0])
+        )
     if all(sheet.error for sheet in found.sheets):
         raise InputError(found.sheets[0].error)
 

@@ -16,6 +16,7 @@ from labreduce.config.tree import Tree, load_tree, tree_from_mapping
 from labreduce.detect import OpenQuestions, config_with_answers
 from labreduce.errors import InputError
 from labreduce.store.results import Results
+from labreduce.tables.documents.parts import NoReadings
 
 
 def work(job: Job) -> Outcome:
@@ -62,6 +63,8 @@ def _reduce_sheet(job: Job, hand_in: HandIn) -> Outcome:
         left_open = " ".join(question.text for question in error.questions)
         advice = configs.how_to_answer(job.label, {question.key: question.form for question in error.questions})
         return Outcome(files=copy, error=left_open, advice=advice)
+    except NoReadings as error:
+        return Outcome(error=f"{hand_in.name}: {error.message}", holds_no_readings=True)
     except InputError as error:
         return Outcome(files=copy, error=str(_at_the_override(error, job)).replace(str(sheet), hand_in.copy_name))
     files = results.files(job.settings.formats, job.settings.figures)

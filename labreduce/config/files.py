@@ -254,6 +254,7 @@ def _page_by_script(sample: bytes) -> str:
 
 CONFIG_ENDINGS = (".yaml", ".yml")
 SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+REPORT_ENDINGS = (".docx", ".pdf")
 
 _BYTES_LOOKED_AT = 65_536
 _TOP_KEY = re.compile(rb"(?m)(?:^[ \t]*|[{,] *)[\"']?(experiment|data|extends|system)[\"']? *:")
@@ -263,6 +264,8 @@ def is_sheet(path: Path) -> bool:
     """A config may have any name, as `weir.yaml.txt` from Notepad does, so its keys tell it."""
     if path.suffix.lower() in CONFIG_ENDINGS:
         return False
+    if path.suffix.lower() in REPORT_ENDINGS:
+        return True
     try:
         if not path.is_file():
             return path.suffix.lower() in SHEET_ENDINGS

@@ -16,7 +16,8 @@ from labreduce.errors import InputError, quoted, suggestion
 # A constant may say where it came from: `25 mm @ cell B3`, or `20 °C @ assumed`. The report repeats that.
 
 ASSUMED = "assumed"
-_CITED = re.compile(rf"(?P<value>.*?) @ (?P<citation>{ASSUMED}|cells? .+|name of sheet .+)", re.DOTALL)
+_PLACES = "cells?|name of sheet|Table|Unnumbered table|pages?|paragraph|heading"
+_CITED = re.compile(rf"(?P<value>.*?) @ (?P<citation>{ASSUMED}|(?:{_PLACES}) .+)", re.DOTALL)
 _SECTIONS = ("rig", "fluid", "data", "columns", "claimed", "fit")
 
 

@@ -309,13 +309,18 @@ class Sheet:
 
 
 def files_to_name(tables: list[Table]) -> list[str | None]:
-    """Each table's file, its worksheet, or both, as far as they differ; None if all are on one sheet."""
+    """Each table's file, its worksheet, or both, as far as they differ; None if all are on one sheet.
+
+    A table in a report is always named.
+    """
     several_files = len({table.file for table in tables}) > 1
     several_sheets = len({(table.file, table.sheet) for table in tables}) > len({table.file for table in tables})
     names = []
     for table in tables:
         parts = [table.file] if several_files else []
-        if several_sheets and table.sheet:
+        if table.place_in_report:
+            parts.append(table.place_in_report)
+        elif several_sheets and table.sheet:
             parts.append(f"sheet {table.sheet}")
         names.append(", ".join(parts) or None)
     return names

@@ -45,7 +45,8 @@ def _heading(curve: SheetCurve) -> str:
     keys = curve.region.table.place.data_keys()
     sheet = f" of {quoted(keys['sheet'])}" if "sheet" in keys else ""
     name = curve.name or curve.region.label
-    return f"{quoted(name) + ', ' if name else ''}cells {keys['range']}{sheet}"
+    place = curve.region.table.place_in_report or f"cells {keys['range']}{sheet}"
+    return f"{quoted(name) + ', ' if name else ''}{place}"
 
 
 def _lines_of(curve: SheetCurve, with_sheet: bool, in_use: Collection[Cell]) -> list[str]:

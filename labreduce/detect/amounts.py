@@ -43,7 +43,7 @@ _KEPT_OF_A_SENTENCE = {"manometer", "inclined", "water", "air", "oil", "v_notch"
 _PROPERTIES_OF_A_PART = ("length", "width", "diameter", "area", "radius", "specific_gravity", "angle", "density")
 _SAYS_NOT_WHOSE = {"inner", "outer", "horizontal"}
 _UNIT_PIECE = re.compile(r"-?\s*[(\[]?((?:[^\s()\[\],;=:]+ ?){1,4})")
-_NO_PART_OF_A_UNIT = ("in", "at", "a", "y", "u", "l", "d")  # after its first word: `75 mm in diameter`
+_NO_PART_OF_A_UNIT = ("in", "at", "a", "y", "u", "l", "d", "×")  # after its first word: `75 mm in diameter`
 _NOT_INCHES = re.compile(r"in (?:the|a|an|each|total|all|der|dem|den|[mc]m|s|l|Pa)\b")
 _LONGEST_TEXT = 600  # characters
 

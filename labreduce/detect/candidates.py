@@ -31,6 +31,7 @@ from labreduce.detect.sheet_items import SheetColumn, SheetConstant, SheetItem, 
 from labreduce.errors import listing
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array
+from labreduce.tables.grid import Standing
 
 # One way to fill a role.
 
@@ -341,7 +342,8 @@ def constant_candidates(
 
 def _hides(nearer: _Ranked, other: _Ranked) -> bool:
     is_elsewhere = nearer.constant.cell != other.constant.cell
-    return is_elsewhere and nearer.rank < other.rank and nearer.points > other.points - 2 * CLEARLY
+    beats_theory = other.constant.cell.standing is Standing.BACKGROUND and nearer.points >= ENOUGH + 2 * CLEARLY
+    return is_elsewhere and nearer.rank < other.rank and (beats_theory or nearer.points > other.points - 2 * CLEARLY)
 
 
 def _is_the_same_thing(role: Role, first: SheetItem, second: SheetItem) -> bool:

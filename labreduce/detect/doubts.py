@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from labreduce.declare import warning
 from labreduce.detect.candidates import Candidate, column_candidates
+from labreduce.detect.choices import PROPERTIES
 from labreduce.detect.conflicts import conflicts
 from labreduce.detect.curve import SheetCurve
 from labreduce.detect.evidence import is_worked_out
@@ -13,6 +14,7 @@ from labreduce.detect.readings_first import calculated_columns_in_use
 from labreduce.detect.scope import Nearness
 from labreduce.detect.sheet_items import SheetItem
 from labreduce.quantities import dimensions
+from labreduce.tables.grid import Standing
 from labreduce.tables.headers import name_key
 
 _READ_FROM_A_ZERO = (dimensions.FORCE, dimensions.TORQUE, dimensions.MASS, dimensions.PRESSURE)
@@ -20,9 +22,20 @@ _SAME_CONSTANT = 0.02
 
 
 def with_doubts(curve: SheetCurve) -> SheetCurve:
-    checks = (_unused_zeros, _unused_factors, _unused_inputs, _raw_readings_in_doubt, _second_flows)
+    checks = (_unused_zeros, _unused_factors, _unused_inputs, _raw_readings_in_doubt, _second_flows, _from_theory)
     doubts = [warning("inferred", text) for check in checks for text in check(curve)]
     return replace(curve, findings=[*curve.findings, *doubts, *conflicts(curve), *calculated_columns_in_use(curve)])
+
+
+def _from_theory(curve: SheetCurve) -> Iterator[str]:
+    """A number in a report's theory or sample calculation may be only an example."""
+    for name, entry in curve.entries.items():
+        is_background = entry.cell is not None and entry.cell.standing is Standing.BACKGROUND
+        if is_background and entry.candidate and not entry.question and name not in ("gravity", *PROPERTIES):
+            yield (
+                f"The value of {curve.experiment.input[name].phrase} is taken from the report's theory, calculations "
+                f"or discussion: {entry.candidate.first}. Check that it is the rig's own."
+            )
 
 
 def _unused_constants(curve: SheetCurve) -> list[SheetItem]:

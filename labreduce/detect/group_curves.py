@@ -18,6 +18,7 @@ from labreduce.detect.regions import PartedBy
 from labreduce.detect.roles import Profile, concept_sets
 from labreduce.detect.survey import Survey
 from labreduce.quantities.arrays import Array
+from labreduce.tables.grid import Standing
 from labreduce.tables.table import Table
 
 # A whole file, read as one experiment.
@@ -29,6 +30,7 @@ class PassedOver(StrEnum):
     """Why a table, or a stretch of one, is left out."""
 
     OTHER_EXPERIMENT = "it belongs to another experiment"
+    PUBLISHED = "the readings are other people's"
     HELD = "the setting is constant"
     OSCILLATED = "it is an oscillation test"
     WORKED_AGAIN = "it is calculated from the same runs"
@@ -125,7 +127,7 @@ def _named(curves: Sequence[SheetCurve]) -> list[SheetCurve]:
 
 def _table_names(tables: Sequence[Table]) -> list[str]:
     """The first of their sheets' names and their titles that tells them all apart."""
-    sheets = ["" if _UNNAMED_SHEET.fullmatch(table.sheet) else table.sheet for table in tables]
+    sheets = ["" if _UNNAMED_SHEET.fullmatch(one.sheet) or one.place_in_report else one.sheet for one in tables]
     titles = [[name for name in table.names if name != table.sheet] or [""] for table in tables]
     nearest = [own[0] for own in titles]
     plainest = [next((name for name in own if "=" not in name), own[0]) for own in titles]
@@ -141,6 +143,7 @@ def _passing_over(curves: list[SheetCurve]) -> tuple[list[SheetCurve], dict[Pass
     of_others = tables_of_other_experiments(curves)
     tests: dict[PassedOver, Callable[[SheetCurve], bool]] = {
         PassedOver.OTHER_EXPERIMENT: lambda one: one.region.number in of_others,
+        PassedOver.PUBLISHED: lambda one: one.region.table.cell(0, 0).standing is Standing.COMMENT,
         PassedOver.OSCILLATED: is_oscillated,
         PassedOver.HELD: is_held,
         PassedOver.COPIED: lambda one: _is_copied(one, curves),
@@ -220,16 +223,24 @@ def _lacks_a_column(curve: SheetCurve) -> bool:
 def _works_again(curve: SheetCurve, raw: SheetCurve) -> bool:
     """Whether a table has the runs of an earlier one, a step further on: Q for the volume and the time."""
     table, raw_table, profile = curve.region.table, raw.region.table, curve.profile
-    if raw.region.number >= curve.region.number or len(raw_table) != len(table):
+    if _order_of_working(raw) >= _order_of_working(curve) or len(raw_table) != len(table):
         return False
     if any(curve.word(name) not in ("", raw.word(name)) for name in (*profile.choices, *profile.parts)):
         return False
     ours, theirs = _columns_of(curve), _columns_of(raw)
+    if table.place_in_report and ours.keys() == theirs.keys():  # there any table may be called results
+        return all(np.allclose(ours[name], theirs[name], rtol=_AS_COPIED, atol=0, equal_nan=True) for name in ours)
     own_titles = [curve.region.read(name) for name in table.names if name not in raw_table.names]
     if ours.keys() == theirs.keys() and not any(title.says("worked", "results") for title in own_titles):
         return False
     ratios = [ratio_between(ours[name], theirs[name]) for name in ours if name in theirs and not is_steady(ours[name])]
     return None not in ratios and bool(ratios or ours.keys() & profile.worked.keys())
+
+
+def _order_of_working(curve: SheetCurve) -> tuple[int, int]:
+    """A sheet goes from the readings to the results. A report may keep its readings for an appendix."""
+    calculated = _columns_of(curve).keys() & curve.profile.worked.keys()
+    return len(calculated) if curve.region.table.place_in_report else 0, curve.region.number
 
 
 def _pooled(curves: list[SheetCurve]) -> list[SheetCurve]:

@@ -1,6 +1,6 @@
 """What the report says of the tables, tabs and curves of a file that are not reduced."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from labreduce.declare import Finding, note, warning, warning_if
 from labreduce.detect.curve import SheetCurve
@@ -70,9 +70,8 @@ def _unread_tables(reading: SheetReading) -> Iterator[Finding]:
         if other:
             yield _holds_another(table, other)
         else:
-            is_alike = _form_of(table) in forms and not any(
-                one.is_idle or one.changes_sign for one in survey.columns(number)
-            )
+            has_the_form = _form_of(table) in forms or _may_be_the_rest(table, forms)
+            is_alike = has_the_form and not any(one.is_idle or one.changes_sign for one in survey.columns(number))
             (alike if is_alike else others).append(_place_of(table))
     if alike:
         places = listing(alike, most=_NAMES_LISTED)
@@ -83,6 +82,12 @@ def _unread_tables(reading: SheetReading) -> Iterator[Finding]:
         yield note(
             "inferred", f"Skipped {listing(others, most=_NAMES_LISTED)}: no readings of this experiment are there."
         )
+
+
+def _may_be_the_rest(table: Table, forms: Collection[tuple[str, ...]]) -> bool:
+    """Of a report's table that was broken at a page's end: it has as many columns, and no caption or units."""
+    is_bare = not any(header.unit for header in table.headers) and table.names == (table.sheet,)
+    return bool(table.place_in_report) and is_bare and len(_form_of(table)) in map(len, forms)
 
 
 def _holds(table: Table, cell: Cell) -> bool:
@@ -96,4 +101,6 @@ def _form_of(table: Table) -> tuple[str, ...]:
 
 def _place_of(table: Table) -> str:
     keys = table.place.data_keys()
-    return f"cells {keys['range']}" + (f" of {quoted(keys['sheet'])}" if "sheet" in keys else "")
+    return table.place_in_report or f"cells {keys['range']}" + (
+        f" of {quoted(keys['sheet'])}" if "sheet" in keys else ""
+    )

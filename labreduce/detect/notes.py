@@ -64,7 +64,7 @@ class NoteReader:
 
     def __init__(self, grid: Grid, free: Mask, reader: AmountReader) -> None:
         self._grid = grid
-        self._free = free & (grid.marks != EMPTY)
+        self._free = free & (grid.marks != EMPTY) & ~grid.comments()[:, None]
         self._reader = reader
         self._subject = ""
         self.notes = Notes()
@@ -96,7 +96,7 @@ class NoteReader:
                 label = []
                 continue
             text = self._text(row, columns[position])
-            is_whole = self._read_words(text, Cell(self._grid.sheet, row, columns[position]), label[-1:])
+            is_whole = self._read_words(text, self._grid.cell(row, columns[position]), label[-1:])
             label = [] if is_whole else [*label, text]
             position += 1
         if len(columns) == 1 and label and len(label[0].split()) <= _WORDS_IN_A_SUBJECT:
@@ -155,7 +155,7 @@ class NoteReader:
             return
         unit = unit or bench_unit(self._text(row + 1, column))
         label = self._reader.with_subject(label.replace("=", " ").strip(" :"), self._subject)
-        cell = Cell(self._grid.sheet, row, column)
+        cell = self._grid.cell(row, column)
         self.notes.constants.append(
             constant_of(replace(amount, label=label, unit=unit), cell, self._reader, one_of_a_row)
         )

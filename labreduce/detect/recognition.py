@@ -12,6 +12,7 @@ from labreduce.detect.questions import Offer, Question
 from labreduce.detect.roles import Concepts, Profile, shared_roles
 from labreduce.detect.survey import Survey
 from labreduce.detect.unused import is_working
+from labreduce.tables.grid import Standing
 
 # Points for an experiment or a layout.
 FOR_A_COLUMN = 1.0
@@ -33,7 +34,7 @@ _OFFERED = 5
 
 @dataclass(frozen=True)
 class SheetWords:
-    """The concepts in all a file's titles, notes and headers; and those in its first line."""
+    """The concepts in all a file's titles, notes and headers; and those in its first line, or a report's headings."""
 
     everywhere: Concepts
     in_the_title: Concepts
@@ -44,7 +45,8 @@ class SheetWords:
         names = [name for table in tables for name in (table.sheet, *(header.name for header in table.headers))]
         phrases = [remark.phrase for remark in (survey.file_name, *survey.remarks)]
         phrases += map(survey.lexicon.read, names)
-        in_the_title = survey.remarks[0].phrase.concepts if survey.remarks else frozenset()
+        headings = [remark for remark in survey.remarks if remark.cell and remark.cell.standing is Standing.TITLE]
+        in_the_title = frozenset(concept for one in headings or survey.remarks[:1] for concept in one.phrase.concepts)
         return cls(frozenset(concept for phrase in phrases for concept in phrase.concepts), in_the_title)
 
     def allow(self, profile: Profile) -> bool:

@@ -14,7 +14,7 @@ from labreduce.detect.roles import concept_sets
 from labreduce.detect.sheet_items import Remark, SheetConstant
 from labreduce.detect.survey import Survey
 from labreduce.quantities import dimensions
-from labreduce.tables.grid import Cell
+from labreduce.tables.grid import Cell, Standing
 from labreduce.tables.table import Table
 
 _TABLES_THAT_LEND = 3  # the first few, where a constant is written once for them all
@@ -75,6 +75,11 @@ def _top_row(table: Table) -> int:
     return table.cell(-1, 0).row
 
 
+def _in_a_report(nearness: Nearness, cell: Cell | None) -> Nearness:
+    """What its theory says gives way to everything else."""
+    return max(nearness, Nearness.BORROWED) if cell and cell.standing is Standing.BACKGROUND else nearness
+
+
 class Scopes:
     """The scope of each of a file's regions."""
 
@@ -90,10 +95,13 @@ class Scopes:
         self._region_columns = {(region.number, one.sheet_column) for region in regions for one in region.own}
 
     def of(self, region: Region) -> Scope:
-        constants = [(self._rank(region, constant, rank), constant) for rank, constant in self._constants(region)]
+        constants = [
+            (self._rank(region, one, _in_a_report(rank, one.cell)), one) for rank, one in self._constants(region)
+        ]
+        remarks = [(_in_a_report(rank, one.cell), one) for rank, one in self._remarks(region)]
         return Scope(
             constants=[(rank, constant) for rank, constant in constants if rank is not None],
-            remarks=sorted(self._remarks(region), key=lambda entry: entry[0]),
+            remarks=sorted(remarks, key=lambda entry: entry[0]),
             one_of_several=len(self._regions) > 1,
             tables=self._survey.tables,
         )
@@ -143,6 +151,8 @@ class Scopes:
 
     def _nearness_to(self, table: Table, remark: Remark) -> Nearness:
         """Of a remark in the table's own part of the sheet."""
+        if remark.cell and remark.cell.standing is Standing.TITLE:
+            return Nearness.HEADING
         if remark.cell is None or remark.cell.row >= _top_row(table):
             return Nearness.OWN
         return Nearness.HEADING if self._around.zones[table.sheet].heads(remark.cell, table) else Nearness.ABOVE

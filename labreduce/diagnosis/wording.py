@@ -218,7 +218,7 @@ def _of_a_cell(correction: Retype, sheet: Sheet) -> Wording:
     about = "about " if correction.kind is MistakeKind.MISREAD else ""
     return Wording(
         fault=f"{_phrase(sheet, correction.inputs)} {written} should be {about}{meant}",
-        where=f"{_TYPING_MISTAKES[correction.kind]} in cell {address}",
+        where=f"{_TYPING_MISTAKES[correction.kind]} in {table.place_in_report or f'cell {address}'}",
         written=written,
         meant=meant,
         place=place | {"line": int(sheet.lines[correction.row]), "address": address},

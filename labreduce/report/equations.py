@@ -158,8 +158,9 @@ def worked_row_section(analysis: Analysis, variables: Variables) -> list[Block]:
     if not formulas:
         return []
     group = "" if part.name is None else f" ({group_title(Display(analysis.dataset).group_name(part.name))})"
+    table, _ = analysis.dataset.sheet.table_and_row(int(part.group.rows[row]) if part.group else 0)
     opening = paragraph(
-        f"After any zero and scale, line {part.view.lines[row]} of the sheet{group} reads",
+        f"After any zero and scale, line {part.view.lines[row]} of {table.place_in_report or 'the sheet'}{group} reads",
         *_readings_in_row(analysis.dataset, part, row),
         " which gives, in SI units:",
     )

@@ -19,6 +19,8 @@ from labreduce.quantities.quantity import parse_quantity
 from labreduce.quantities.units import known_unit
 from labreduce.tables.across import runs_across, tables_across, with_numbered_rows_named
 from labreduce.tables.blocks import Rules, find_tables, is_list_of_settings
+from labreduce.tables.documents.formats import report_format
+from labreduce.tables.documents.sheets import report_sheets
 from labreduce.tables.grid import NUMBER, Grid, Trait, parse_range
 from labreduce.tables.headers import Header, name_key
 from labreduce.tables.instruments import action_tables, instrument_tables
@@ -171,6 +173,8 @@ class DataFile:
     @classmethod
     def read(cls, content: bytes, source: DataKeys, expected: Sequence[str] = ()) -> "DataFile":
         """Only the `sheet`, `encoding` and `separator` of the source matter here."""
+        if kind := report_format(content):
+            return cls(list(report_sheets(content, kind)), digest(content), {"format": str(kind)})
         if is_workbook(content):
             return cls(workbook_grids(content, source.sheet), digest(content), {"format": "workbook"})
         text, encoding = decode(content, source.encoding, expected)
@@ -180,11 +184,21 @@ class DataFile:
 
     def only(self, sheet: str | None) -> "DataFile":
         """The same file, as if it had been read with this `sheet`."""
-        if sheet is None or not self.sheets[0].sheet:
+        if sheet is None or not self.sheets[0].sheet or self._is_a_report:
             return self
         if sheet not in self._by_name:
             sheet = sheet_name(sheet, list(self._by_name))
         return DataFile([self._by_name[sheet]], self.content_hash, self.understood, self._cut)
+
+    @property
+    def _is_a_report(self) -> bool:
+        """Then `sheet` chooses a table, and the constants may still stand anywhere."""
+        return self.sheets[0].excerpt is not None
+
+    def _sheets_named(self, source: DataKeys) -> list[Grid]:
+        if source.sheet is None or not self._is_a_report:
+            return self.sheets
+        return [self._by_name[sheet_name(source.sheet, list(self._by_name))]]
 
     @cached_property
     def _by_name(self) -> dict[str, Grid]:
@@ -203,7 +217,7 @@ class DataFile:
 
     def with_tables(self, tables: list[Table], source: DataKeys) -> Contents:
         """`tables` are those that were chosen."""
-        if not (source.table or source.range):
+        if not (source.table or source.range or (source.sheet and self._is_a_report)):
             return Contents(self.sheets, tables)
         seen = [table for sheet in self.sheets for table in self._as_seen(sheet, source)]
         chosen = {(table.sheet, row) for table in tables for row in table.body.sheet_rows[[0, -1]].tolist()}
@@ -214,7 +228,7 @@ class DataFile:
 
     def tables(self, source: DataKeys, hints: Hints) -> list[Table]:
         """Every table within the range that the source names. Lists of settings count only if there is nothing else."""
-        tables = [table for sheet in self.sheets for table in self._sheet_tables(sheet, source, hints)]
+        tables = [table for sheet in self._sheets_named(source) for table in self._sheet_tables(sheet, source, hints)]
         tables = [table for table in tables if not is_list_of_settings(table)] or tables
         if not tables:
             cure = "Check `range` and `sheet`." if source.range or source.sheet else "Fill in the readings and save it."
@@ -252,7 +266,7 @@ class DataFile:
 
     def _labelled(self, table: Table, source: DataKeys) -> Table:
         understood = self.understood | table.understood
-        names = table.names
+        names = (*table.names, *table.body.excerpt.titles) if table.body.excerpt else table.names
         if table.sheet:
             names = (*names, table.sheet)
             understood["sheet"] = table.sheet
@@ -288,6 +302,8 @@ def _share_a_reading(tables: Sequence[Table]) -> bool:
 
 
 def _grid_tables(grid: Grid, source: DataKeys, hints: Hints) -> list[Table]:
+    if grid.excerpt:  # the text under a report's table is never a part of it
+        grid = grid.part(np.flatnonzero(grid.sheet_rows < grid.excerpt.table_rows))
     if not grid.cells.size:
         return []
     layout_is_given = bool(source.range or source.transpose) or source.header is False

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from enum import IntFlag, auto
+from dataclasses import dataclass, field, replace
+from enum import Enum, IntFlag, auto
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -50,6 +50,36 @@ def address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
+class Standing(Enum):
+    """How far a piece of a report speaks of the rig that gave its readings."""
+
+    TITLE = auto()  # a heading or a caption
+    STATEMENT = auto()
+    BACKGROUND = auto()  # the theory or a sample calculation, which counts only where nothing else speaks
+    COMMENT = auto()  # the discussion, or what is only supposed, which never counts
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a row of a sheet stands in the report that it was taken from: `page 2`, or `Table 1 on page 2`."""
+
+    place: str
+    standing: Standing = Standing.STATEMENT
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """What a sheet holds of a report: a table in its first `table_rows` rows, and text under that.
+
+    `place` and `titles` are the table's. `sources` has one for each row of the whole sheet.
+    """
+
+    place: str = ""
+    table_rows: int = 0
+    titles: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = field(default=(), repr=False)
+
+
 @dataclass(frozen=True)
 class Cell:
     """A cell of a sheet. Rows and columns count from 0, and row -1 is the sheet's own name."""
@@ -57,13 +87,20 @@ class Cell:
     sheet: str
     row: int
     column: int
+    source: Source | None = field(default=None, compare=False)  # if the sheet is a part of a report
+
+    @property
+    def standing(self) -> Standing:
+        return self.source.standing if self.source else Standing.STATEMENT
 
     @property
     def address(self) -> str:
         return address(self.row, self.column)
 
     def citation(self, with_sheet: bool) -> str:
-        """`cell B3`, or `cell Data!B3` in a workbook of several sheets."""
+        """`cell B3`; `cell Data!B3` in a workbook of several sheets; or its page or table in a report."""
+        if self.source and self.source.place:
+            return self.source.place
         if self.row < 0:
             return f"name of sheet {self.sheet}"
         return f"cell {self.sheet}!{self.address}" if with_sheet else f"cell {self.address}"
@@ -177,6 +214,7 @@ class Grid:
     separator: str = ""  # of a text file
     sheet: str = ""  # its name in a workbook
     transposed: bool = False
+    excerpt: Excerpt | None = None  # if it is a part of a report
 
     @property
     def height(self) -> int:
@@ -206,6 +244,16 @@ class Grid:
         """A cell's address in the spreadsheet, such as `B7`, however this grid was cut or transposed."""
         down, across = int(self.sheet_rows[row]), int(self.sheet_columns[column])
         return address(across, down) if self.transposed else address(down, across)
+
+    def cell(self, row: int, column: int) -> Cell:
+        """The cell at this row and column of the whole sheet."""
+        return Cell(self.sheet, row, column, self.excerpt.sources[row] if self.excerpt else None)
+
+    def comments(self) -> Mask:
+        """Which rows of a whole sheet are a report's comments on its readings."""
+        if self.excerpt is None:
+            return np.zeros(self.height, bool)
+        return np.array([source.standing is Standing.COMMENT for source in self.excerpt.sources])
 
     def part(self, rows: slice | Index, columns: slice = slice(None)) -> "Grid":
         """Some rows and columns. Rows that follow one another share this grid's memory."""
@@ -255,6 +303,19 @@ class Grid:
         for area in areas:
             chosen[area.rows.start : area.rows.stop] = True
         return self.part(np.flatnonzero(chosen), slice(areas[0].columns.start, areas[0].columns.stop))
+
+
+def cell_in_report(sheets: Iterable[Grid], place: str, value: str) -> Cell | None:
+    """The first cell on that page or in that table which has the number of this value, as it is written."""
+    number = re.compile(rf"(?<![\d.]){re.escape(value.partition(' ')[0])}(?!\.?\d)")
+    for sheet in sheets:
+        rows = [
+            row for row, source in enumerate(sheet.excerpt.sources if sheet.excerpt else ()) if source.place == place
+        ]
+        found = [(row, column) for row in rows for column, text in enumerate(sheet.row(row)) if number.search(text)]
+        if found:
+            return sheet.cell(*found[0])
+    return None
 
 
 class Batch(NamedTuple):

@@ -102,6 +102,11 @@ class Table:
         return self.body.sheet
 
     @property
+    def place_in_report(self) -> str:
+        """`Table 2 on page 3`; empty for a table that is not in a report."""
+        return self.body.excerpt.place if self.body.excerpt else ""
+
+    @property
     def identity(self) -> Hashable:
         """Equal for the same table read twice. With a line number, it names one row of one table.
 
@@ -140,7 +145,7 @@ class Table:
         """A cell of the body; row -1 is the header."""
         down = self.header_rows[0] if row < 0 and self.header_rows else int(self.body.sheet_rows[max(row, 0)])
         across = int(self.body.sheet_columns[column])
-        return Cell(self.sheet, across, down) if self.body.transposed else Cell(self.sheet, down, across)
+        return self.body.cell(across, down) if self.body.transposed else self.body.cell(down, across)
 
     def label(self, column: int) -> str:
         """A column's name in a message."""

@@ -306,7 +306,7 @@ OLE_START = b"\xd0\xcf\x11\xe0"
 
 _EMPTY_FOR_EACH_FILLED = 20  # a sheet of readings may have gaps, but not more than this many for each cell
 _EXPORT = "Copy the table into a spreadsheet, or export it as CSV or xlsx."
-_OTHER_DOCUMENTS = {"word/": "a Word document", "ppt/": "a PowerPoint file", "index/": "an Apple Numbers file"}
+_OTHER_DOCUMENTS = {"ppt/": "a PowerPoint file", "index/": "an Apple Numbers file"}
 
 
 def check_workbook(content: bytes, sheet: str | None) -> None:
@@ -342,7 +342,7 @@ def _zip_extents(archive: zipfile.ZipFile, sheet: str | None) -> list[Extent]:
 
 def _ole_extents(container: CompoundFile) -> list[Extent]:
     if container.has("EncryptedPackage"):
-        raise InputError("this workbook is locked. Save it again without a password.")
+        raise InputError("this workbook or Word document is locked. Save it again without a password.")
     for name in ("Workbook", "Book"):
         if container.has(name):
             return of_xls(container.read(name))

@@ -16,7 +16,7 @@ from labreduce.detect import Answers, ColumnUse, CurveFound, Detection, Purpose
 from labreduce.errors import InputError
 from labreduce.quantities.arrays import Index
 from labreduce.quantities.numbers import pretty_unit
-from labreduce.tables.grid import NUMBER, Cell, Grid, address, cell_at
+from labreduce.tables.grid import NUMBER, Cell, Grid, address, cell_at, cell_in_report
 from labreduce.tables.table import Table
 from labreduce.web import limits
 from labreduce.web.draft import Progress
@@ -77,7 +77,7 @@ def _cited_constants(detection: Detection, answers: Answers) -> Iterator[Constan
         if citation and subject.name in detection.curves[0].experiment.input:
             sheet, _, address = citation.removeprefix("cell ").rpartition("!")
             with suppress(InputError):  # it may have been typed
-                cell = cell_at(sheet or only_sheet, address)
+                cell = cell_in_report(detection.sheets, citation, value) or cell_at(sheet or only_sheet, address)
                 yield ConstantCell(cell, subject, constant_label(subject, detection.curves[0]), value)
 
 

@@ -306,7 +306,8 @@ class ConstantCorrection(FormHandler):
         if subject:
             if not values["value"]:
                 raise FieldErrors({"value": "Give the value."})
-            edits["value"] = {subject.key: cited(values["value"], self.cell.citation(len(self.detection.sheets) > 1))}
+            cell = sheet_of(self.cell, self.detection).cell(self.cell.row, self.cell.column)
+            edits["value"] = {subject.key: cited(values["value"], cell.citation(len(self.detection.sheets) > 1))}
         return edits
 
 

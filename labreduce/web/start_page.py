@@ -6,7 +6,7 @@ from flask import Blueprint, g, redirect, render_template, request, url_for
 from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from labreduce.config.files import SHEET_ENDINGS
+from labreduce.config.files import REPORT_ENDINGS, SHEET_ENDINGS
 from labreduce.errors import InputError
 from labreduce.limits import MEGABYTE
 from labreduce.web import limits
@@ -25,7 +25,7 @@ _PASTED = "pasted.tsv"
 
 
 def render(error: str = "") -> str:
-    endings = ",".join((*SHEET_ENDINGS, _ZIP))
+    endings = ",".join((*SHEET_ENDINGS, *REPORT_ENDINGS, _ZIP))
     return render_template("start.html", error=error, rig=site().rig, examples=example_titles(), endings=endings)
 
 
