@@ -1,5 +1,6 @@
 """The lines of one table in a PDF, as rows and columns of cells."""
 
+import re
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -154,12 +155,27 @@ def _header_rows(lines: Sequence[Line], columns: Columns) -> list[Row]:
                 continue
             for column in covered:
                 (groups if len(covered) > 1 else own)[column].insert(0, fragment.text)
+    _share_among_numbered(own, groups)
     names, over = (list(map(_run_together, texts)) for texts in (own, groups))
     if not any(over):
         return [*titles, tuple(names)] if any(names) else titles
     upper = tuple(group or name for group, name in zip(over, names, strict=True))
     lower = tuple(name if group else "" for group, name in zip(over, names, strict=True))
     return [*titles, upper, lower] if any(lower) else [*titles, upper]
+
+
+def _share_among_numbered(own: list[list[str]], groups: list[list[str]]) -> None:
+    """A name that is set over only the first of `x1 (cm)` and `x2 (cm)` is that of both."""
+
+    def unnumbered(column: int) -> str:
+        return re.sub(r"\d+", "#", own[column][-1]) if own[column] and not groups[column] else ""
+
+    for name, alike in groupby(range(len(own)), key=unnumbered):
+        first, *others = alike
+        if "#" in name and others and len(own[first]) > 1 and all(len(own[other]) == 1 for other in others):
+            over, own[first] = own[first][:-1], own[first][-1:]
+            for column in (first, *others):
+                groups[column] = over
 
 
 def _run_together(lines: list[str]) -> str:
@@ -291,7 +307,7 @@ def _unruled_rows(lines: Sequence[Line], columns: Columns) -> list[list[Line]]:
         if _breaks_off(rows[-1][-1]) and len(line.fragments) < len(rows[-1][-1].fragments):
             is_of_the_last = True
         elif not _has_a_number([line]):
-            goes_on = line.text[0].islower() or line.text[0] in "(["
+            goes_on = line.text[0].islower() or line.text.endswith((")", "]"))
             is_wrapped = gap < _NEARER * max(gaps) or (goes_on and not columns.words_over_numbers(line))
             is_of_the_last = is_wrapped and gap_after > _NEARER * gap and not _is_full(line, columns)
         else:
@@ -310,7 +326,8 @@ def _has_a_number(lines: Sequence[Line]) -> bool:
 
 def _breaks_off(line: Line) -> bool:
     """Whether one of its numbers goes on in the next line."""
-    return any(one.text[0].isdigit() and one.text.endswith(_WITHIN_A_NUMBER) for one in line.fragments)
+    texts = [fragment.text for fragment in line.fragments]
+    return any(text.endswith(" =") or (text[0].isdigit() and text.endswith(_WITHIN_A_NUMBER)) for text in texts)
 
 
 def _merged_down(

@@ -158,7 +158,8 @@ class _Finder:
         counts_up = len(numbers) > 1 and numbers == [str(count) for count in range(1, len(numbers) + 1)]
         if counts_up and len(numbers) < sum(below.are_numeric):
             return True
-        return bool(below.words_over_numbers(line)) and not line.fragments[0].is_number
+        is_a_labelled_row = not counts_up and len(numbers) == len(line.fragments) - 1 > 1
+        return bool(below.words_over_numbers(line)) and not line.fragments[0].is_number and not is_a_labelled_row
 
     def _start_of_first_row(self, first: int, not_before: int, columns: Columns) -> int:
         """A label of two lines may start above its number."""
