@@ -25,11 +25,12 @@ from labreduce.report.compose import compose, shown_results
 from labreduce.report.own_text import read_own_text
 from labreduce.store.manifest import EXPERIMENT_COPY, SESSION_CONFIG
 from labreduce.store.results import LmfitResults, Results
-from labreduce.store.results_json import results_json
+from labreduce.store.results_json import plain, results_json
 from labreduce.store.row_tables import reduced_table
 from labreduce.store.sessions import SessionOrigin
 from labreduce.tables.data_files import Contents, DataFile, frame_table, read_contents
 from labreduce.tables.table import Table
+from labreduce.working.session import checked_steps
 
 
 class Ingested(NamedTuple):
@@ -88,13 +89,14 @@ def reduce(tree: Tree, reader: Reader, data: Data = None, draws: int = 0) -> Res
     analysis = analyse(dataset, draws)
     diagnose(analysis)
     analysis.findings += own_text.findings
-    stored = results_json(analysis, reader)
+    working = checked_steps(analysis, reader, data if isinstance(data, DataFile) else None)
+    stored = results_json(analysis, reader) | {"working": plain([step.to_json() for step in working])}
     shown = shown_results(analysis)
     return Results(
         data=stored,
         findings=analysis.findings,
         _shown=shown,
-        _document=compose(analysis, shown, own_text, stored["provenance"]),
+        _document=compose(analysis, shown, own_text, stored["provenance"], working),
         _rows=reduced_table(analysis),
         _inputs=tuple(reader.files_read),
         _experiment_text=dataset.sheet.experiment.file_text,

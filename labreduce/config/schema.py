@@ -225,11 +225,18 @@ class Settings(CommonKeys):
     fit: FitKeys = Field(default_factory=FitKeys)
     claimed: Filled[str] = {}
     worked: Filled[ColumnKeys] = {}
+    working: bool | None = None
     match_headers: bool = True
     vocabulary: OneOrMore[str] = []
     overrides: Filled[Any] = {}  # for single groups of a class; a batch hands these out
     mend: Filled[Any] = {}  # the same, under its first name
     inferred: InferredKeys = Field(default_factory=InferredKeys)
+
+    @property
+    def checks_working(self) -> bool:
+        """By default it does, unless nothing more is to be looked for and no column is listed as working."""
+        is_listed = bool(self.worked) or any(source.worked for source in self.data)
+        return (self.match_headers or is_listed) if self.working is None else self.working
 
     @property
     def forbids_groups(self) -> bool:

@@ -262,5 +262,5 @@ def profile_of(experiment: Experiment) -> Profile:
             for name, options in own.get("choices", {}).items()
         },
         implied=own.get("implied", {}),
-        **_fields(own, leave=("inputs", "without", "choices", "implied", "worked", "answers", "words")),
+        **_fields(own, leave=("inputs", "without", "choices", "implied", "worked", "answers", "steps", "words")),
     )

@@ -122,6 +122,7 @@ def session_config(reading: SheetReading) -> Json:
     if group_by and not reading.stated.settings.group_keys:
         config["group_by"] = group_by[0] if len(group_by) == 1 else group_by
     config["exclude"] = _hidden_rows(reading) | (config.get("exclude") or {})
+    config["working"] = config.get("working") or "true"
     config["match_headers"] = "false"
     config["inferred"] = _remarks(reading)
     config.pop("vocabulary", None)
@@ -291,6 +292,7 @@ _COMMENTS = {
     "rig": "After an @ stands the cell that a constant came from, or that it was assumed.",
     "worked": "The sheet's own arithmetic. It is checked, and not used.",
     "claimed": "The sheet's own answers, to be checked.",
+    "working": "Every step that is calculated on the sheet is checked.",
     "match_headers": "No column is used unless it is named above.",
     "inferred": "Repeated among the findings.",
 }

@@ -1,6 +1,6 @@
 """The report of one session's readings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from labreduce.analysis.outcome import Analysis, Display, Part
@@ -22,10 +22,18 @@ from labreduce.report.results import (
 )
 from labreduce.report.sections import ReportContent, compose_report
 from labreduce.report.shown import Shown
+from labreduce.report.working import working_section
+from labreduce.working.records import CheckedStep
 
 
-def compose(analysis: Analysis, results: list[Shown], own_text: OwnText, provenance: Mapping[str, Any]) -> Document:
-    """The whole report, from the analysis, its `shown_results`, the user's own text, and its `provenance`."""
+def compose(
+    analysis: Analysis,
+    results: list[Shown],
+    own_text: OwnText,
+    provenance: Mapping[str, Any],
+    working: Sequence[CheckedStep],
+) -> Document:
+    """The whole report, from the analysis, its `shown_results`, its `provenance`, and the user's text and working."""
     dataset = analysis.dataset
     config, experiment = dataset.sheet.config, dataset.sheet.experiment
     variables = dataset.variables | {variable.name: variable for variable in experiment.fitted_columns}
@@ -44,6 +52,7 @@ def compose(analysis: Analysis, results: list[Shown], own_text: OwnText, provena
             "apparatus": apparatus_section(analysis),
             "equations": equations_section(analysis, variables),
             "worked_row": worked_row_section(analysis, variables),
+            "working": working_section(working),
             "readings": readings_section(analysis, variables),
             "set_aside": set_aside_section(analysis),
             "fits": [*fits_table(analysis), *ranking_table(analysis)],

@@ -13,6 +13,8 @@ from labreduce.quantities.units import Unit, parse_unit, si_text
 
 _LARGEST_DENOMINATOR = 1000  # so that 0.333 is not taken for a third, but 1/3 is
 _SPACE_AS_A_PRODUCT = re.compile(r"(?<=[\w)]) +(?=[A-Za-z(])")
+_RAISED_FRACTION = re.compile(r"[⁰¹²³⁴⁵⁶⁷⁸⁹]+·[⁰¹²³⁴⁵⁶⁷⁸⁹]+")  # m²·⁵
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹·", "0123456789.")
 _TRAILING_POWER = re.compile(r"(?<=[A-Za-z])(\d)(?![\w.])")  # m3
 
 Exponent = Mapping[str, Fraction]  # a sum: the multiple of each name, and under "" the plain number
@@ -146,6 +148,7 @@ def _scaled(exponent: Exponent, factor: Fraction) -> Exponent:
 
 def read_unit(text: str) -> tuple[Unit | None, Dimensions]:
     """The unit is None if it has a power that is no whole number. It must then be made of SI units."""
+    text = _RAISED_FRACTION.sub(lambda power: "^" + power[0].translate(_LOWERED), text)
     try:
         unit = parse_unit(text)
     except InputError:

@@ -1,0 +1,169 @@
+"""A student's final answers: a mean of a column, a slope, or one of the results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from labreduce.analysis.outcome import Part
+from labreduce.declare import Output
+from labreduce.declare.symbols import plain_symbol
+from labreduce.detect.own_names import points_for_names
+from labreduce.experiments.one_file.dimensions import read_unit
+from labreduce.fitting.laws import straight_line
+from labreduce.quantities import kinds
+from labreduce.quantities.arrays import Array
+from labreduce.working.agreement import CLOSE, FAIR, Numbers, agrees
+from labreduce.working.headers import NAMED, unit_of
+from labreduce.working.judge import Judgement
+from labreduce.working.records import Cause, Verdict
+from labreduce.working.written import Written
+
+_OF_A_LINE = ("slope", "rate", "index", "fit")
+_MOST_COLUMNS = 14  # among which a line is looked for
+_STANDARD_ERRORS = 3  # by which another fair fit may differ from ours
+_POWERS_OF_TEN = (1, 2, 3, 6, -1, -2, -3, -6)
+
+
+class Column(NamedTuple):
+    """One of the student's columns, or one of readings, with its verdict."""
+
+    written: Written
+    judgement: Judgement
+
+    @property
+    def numbers(self) -> Array:
+        return self.written.numbers[self.written.filled]
+
+    @property
+    def follows_from_it(self) -> Judgement:
+        """The verdict on a value that is calculated from it by a right method."""
+        judgement = self.judgement
+        if judgement.verdict is Verdict.WRONG:
+            return Judgement(Verdict.CARRIED, story=self.written.header)
+        return Judgement(judgement.verdict, story=judgement.story if judgement.verdict is Verdict.CARRIED else "")
+
+
+class Answer(NamedTuple):
+    quantity: str | None
+    judgement: Judgement
+
+
+def judge_a_mean(written: Written, column: Column, is_whole: bool) -> Answer:
+    """`is_whole` says that the column has no rows but the group's own, so that a mean which differs is wrong."""
+    meaning = column.judgement.meaning
+    quantity = meaning.quantity.name if meaning else None
+    if _is_a_mean_of(written, column):
+        return Answer(quantity, column.follows_from_it)
+    if not is_whole or column.judgement.verdict is Verdict.UNCHECKED or len(column.numbers) < 2:
+        return Answer(quantity, Judgement(Verdict.UNCHECKED))
+    value = written.numbers[0] * _conversion(written, column.written)
+    is_among_them = column.numbers.min() - written.rounding[0] <= value <= column.numbers.max() + written.rounding[0]
+    if is_among_them or agrees(Numbers(np.array([value]), written.rounding), column.numbers.mean(), FAIR):
+        return Answer(quantity, Judgement(Verdict.UNCHECKED))
+    story = f"is not the mean of the column '{column.written.header}'. Check which cells it takes in, and their number"
+    return Answer(quantity, Judgement(Verdict.WRONG, None, Cause.FORMULA, story, written.filled))
+
+
+def _conversion(written: Written, column: Written) -> float:
+    units = unit_of(written), unit_of(column)
+    return units[0][0] / units[1][0] if units[0] and units[1] else 1.0
+
+
+def _is_a_mean_of(written: Written, column: Column) -> bool:
+    """Of all its rows, or of all but one; or their median."""
+    numbers = column.numbers
+    without_one = (numbers.sum() - numbers) / max(len(numbers) - 1, 1)
+    student = Numbers(written.numbers, written.rounding + column.written.rounding.mean()).times(
+        _conversion(written, column.written)
+    )
+    exact = CLOSE._replace(in_all=0.0, in_each=0.002)
+    return any(agrees(student, mean, exact) for mean in (numbers.mean(), np.median(numbers), *without_one))
+
+
+def judge_an_answer(
+    written: Written, columns: Sequence[Column], part: Part, outputs: Mapping[str, Output], is_whole: bool
+) -> Answer | None:
+    """None if its label names no answer."""
+    phrase = written.item.phrase
+    results = [output for name, output in outputs.items() if name in part.results and _names(output, written)]
+    of_columns = [one for one in columns if _names_the_column(written, one)]
+    is_a_mean = phrase.says("mean") and bool(of_columns)
+    if not (results or is_a_mean or phrase.says(*_OF_A_LINE) or "intercept" in written.header.lower()):
+        return None
+    quantity = results[0].name if results else None
+
+    means = [judge_a_mean(written, column, is_whole) for column in of_columns]
+    for mean in (one for one in means if one.judgement.verdict in (Verdict.RIGHT, Verdict.CARRIED)):
+        return Answer(quantity or mean.quantity, mean.judgement)
+    for output in results:
+        if any(_is_our_result(written, part, output, factor) for factor in _scales(written, output)):
+            return Answer(output.name, Judgement(Verdict.RIGHT))
+    for verdict in _lines_that_give(written, columns):
+        return Answer(quantity or "slope", verdict)
+    if is_a_mean and all(mean.judgement.verdict is Verdict.WRONG for mean in means):
+        return Answer(quantity or means[0].quantity, means[0].judgement)
+    for output in (one for one in results if unit_of(written)):
+        if any(
+            _is_our_result(written, part, output, _scales(written, output)[0] * 10.0**power) for power in _POWERS_OF_TEN
+        ):
+            story = "is out by a power of ten. Check each conversion of units"
+            return Answer(output.name, Judgement(Verdict.WRONG, None, Cause.UNIT, story, written.filled))
+    return Answer(quantity, Judgement(Verdict.UNCHECKED))
+
+
+def _names(output: Output, written: Written) -> bool:
+    unit = unit_of(written)
+    has_dimensions = output.kind not in (kinds.ANY, kinds.CONSISTENCY)
+    if written.item.phrase.says("theory", "error") or (
+        unit and has_dimensions and unit[1] != read_unit(output.kind.si)[1]
+    ):
+        return False
+    return points_for_names([output.label, output.name, plain_symbol(output.symbol)], written.item) >= NAMED
+
+
+def _names_the_column(written: Written, column: Column) -> bool:
+    meaning = column.judgement.meaning
+    names = [column.written.item.phrase.text, *(meaning.quantity.names if meaning else ())]
+    is_of_the_same_kind = written.item.phrase.says("theory") == column.written.item.phrase.says("theory")
+    return (
+        is_of_the_same_kind
+        and written.item.is_like(column.written.item)
+        and points_for_names(names, written.item) >= NAMED
+    )
+
+
+def _scales(written: Written, output: Output) -> list[float]:
+    unit = unit_of(written)
+    return [unit[0]] if unit else [1.0] if output.kind is kinds.NUMBER else [1.0, 1e-3, 1e-2, 1e3]
+
+
+def _is_our_result(written: Written, part: Part, output: Output, scale: float) -> bool:
+    estimate = part.results[output.name]
+    student = Numbers(written.numbers, written.rounding).times(scale)
+    by_another_fit = min(_STANDARD_ERRORS * (estimate.u or 0.0), 0.1 * abs(estimate.value))
+    return agrees(
+        student._replace(rounding=student.rounding + by_another_fit), estimate.value, FAIR._replace(in_each=0.0)
+    )
+
+
+def _lines_that_give(written: Written, columns: Sequence[Column]) -> Iterator[Judgement]:
+    """For each straight line through two columns of which it is the slope, the intercept or its antilogarithm."""
+    student = Numbers(written.numbers, written.rounding)
+    if written.rounding[0] > 0.01 * abs(written.numbers[0]):  # some line would give it by chance
+        return
+    usable = [one for one in columns if one.judgement.verdict is not Verdict.UNCHECKED][-_MOST_COLUMNS:]
+    verdicts = []
+    for across, up in permutations(usable, 2):
+        both = across.written.filled & up.written.filled
+        x, y = across.written.numbers[both], up.written.numbers[both]
+        if both.sum() < 3 or not np.ptp(x) or abs(np.corrcoef(x, y)[0, 1]) < 0.95:
+            continue
+        slope, intercept = straight_line(x, y)
+        values = [slope, x @ y / (x @ x), intercept]
+        values += [np.exp(intercept), 10**intercept] if up.written.item.phrase.says("function") else []
+        if any(agrees(student, value, CLOSE._replace(in_all=0.0, in_each=0.001)) for value in values):
+            own = [across.follows_from_it, up.follows_from_it]
+            verdicts.append(next((one for one in own if one.verdict is Verdict.CARRIED), own[0]))
+    yield from sorted(verdicts, key=lambda one: one.verdict is Verdict.CARRIED)

@@ -1,0 +1,159 @@
+"""What a header says that its column is: a quantity by its name, or a formula such as `8V/D`, `H^2.5` or `ln τ`."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from labreduce.detect.lexicon import spelled_plainly
+from labreduce.detect.own_names import points_for_names
+from labreduce.detect.sheet_items import SheetColumn
+from labreduce.errors import InputError
+from labreduce.experiments.one_file.arithmetic import FUNCTIONS, PI, Term, parse_formula
+from labreduce.experiments.one_file.dimensions import Dimensions, read_unit
+from labreduce.quantities.numbers import tidy
+from labreduce.quantities.units import known_unit
+from labreduce.working.quantities import Catalogue, Quantity
+from labreduce.working.written import Written
+
+NAMED = 2.5  # points, from which a header is taken to name a quantity
+_NOT_THE_SAME_KIND = -3.0  # where one is theory and the other is not
+
+_SIGNS = {
+    "√": " sqrt ",
+    "²": "^2",
+    "³": "^3",
+    "½": "0.5",
+    "−": "-",
+    "×": "*",
+    "·": "*",
+    "{": "(",
+    "}": ")",
+    "[": "(",
+    "]": ")",
+}
+_OPERATES = re.compile(r"[-+/*^]|\b(?:ln|log|lg|sqrt|sin|cos|tan)")
+_TOKEN = re.compile(r"\d+(?:\.\d+)?|log_?10|ln|log|lg|sqrt|sin|cos|tan|[A-Za-z_][A-Za-z_\d]*|\S")
+_LOGARITHMS = {"log": "log10", "lg": "log10", "log_10": "log10"}
+_LONGEST_FORMULA = 40  # characters
+_FRACTION_AS_A_POWER = re.compile(r"\^(\d)/2(?![\w.])")  # H^5/2
+_FIRST_SYMBOL = re.compile(r"\(?([A-Za-zµμ]+)")
+
+
+def unit_of(written: Written) -> tuple[float, Dimensions] | None:
+    """The SI value of one unit, and its dimensions; None if the header gives no unit that is known."""
+    unit = written.item.unit
+    if unit:
+        return unit.factor, Dimensions.of(unit.dims)
+    if isinstance(written.item, SheetColumn) and written.item.is_dimensionless:
+        return 1.0, Dimensions()
+    return None
+
+
+def points_for(quantity: Quantity, written: Written) -> float | None:
+    """None if the unit rules it out."""
+    unit = unit_of(written)
+    if unit and quantity.dimensions is not None and unit[1] != quantity.dimensions:
+        return None
+    points = points_for_names(quantity.names, written.item)
+    says_theory = written.item.phrase.says("theory")
+    return (
+        points
+        if says_theory == quantity.is_theory or (quantity.is_theory and not quantity.theory_of)
+        else points + _NOT_THE_SAME_KIND * says_theory - 0.25
+    )
+
+
+class HeaderFormula(NamedTuple):
+    """Its names are those of the catalogue. `says_log` is for a bare `log`, which may be to either base."""
+
+    term: Term
+    says_log: bool
+
+
+def formulas_in(written: Written, symbols: Mapping[str, str]) -> Iterator[HeaderFormula]:
+    """`symbols` gives the quantity that each symbol stands for. A formula may follow some words, or an equals sign."""
+    item = written.item
+    name = item.table.headers[item.position].name if isinstance(item, SheetColumn) else written.header
+    unit = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
+    texts = [name, f"{name}({unit})", f"{name}/{unit}"] if unit and unit_of(written) is None else [name]
+    for text in texts:
+        words = _plain(text.rpartition("=")[2]).split()
+        for start in range(len(words)):
+            formula = " ".join(words[start:])
+            if len(formula) <= _LONGEST_FORMULA and _OPERATES.search(formula):
+                with suppress(InputError, KeyError):
+                    yield HeaderFormula(
+                        parse_formula(_as_arithmetic(formula, symbols)), bool(re.search(r"\blog(?!_?10)", formula))
+                    )
+                    break
+
+
+def _plain(text: str) -> str:
+    for sign, typed in _SIGNS.items():
+        text = text.replace(sign, typed)
+    return _FRACTION_AS_A_POWER.sub(r"^(\1/2)", spelled_plainly(tidy(text)).replace(",", "."))
+
+
+def symbol_key(text: str) -> str:
+    """`τ_w`, `tau w` and `tauw` alike; and `Δh` as `dh`."""
+    return re.sub(r"[ _]", "", spelled_plainly(text)).replace("delta", "d")
+
+
+def _as_arithmetic(formula: str, symbols: Mapping[str, str]) -> str:
+    """With the catalogue's names, and with the * and the brackets that people leave out.
+
+    As in `V^2/2g`, a product with no sign binds more tightly than a stroke. Raises `KeyError` for an unknown symbol.
+    """
+    tokens = [part for token in _TOKEN.findall(formula.replace("_ ", "_")) for part in _names_in(token, symbols)]
+    text, closing = "", [0]  # for each open bracket, the brackets that are to close before it does
+    for before, token, after in zip(["(", *tokens], tokens, [*tokens[1:], ")"], strict=False):
+        ends_a_factor = before == ")" or (before[-1].isalnum() and before not in FUNCTIONS)
+        if token in "+-*/" or token == ")":
+            text, closing[-1] = text + ")" * closing[-1], 0
+        elif ends_a_factor and token != "^":
+            text += "*"
+        text += token
+        if token == "(":
+            closing.append(0)
+        elif token == ")" and len(closing) > 1:
+            closing.pop()
+        elif token == "/" or (token in FUNCTIONS and after != "("):
+            text, closing[-1] = text + "(", closing[-1] + 1
+    return text + ")" * closing[-1]
+
+
+def _names_in(token: str, symbols: Mapping[str, str]) -> list[str]:
+    """`gH` is two symbols, unless it is one."""
+    token = _LOGARITHMS.get(token, token)
+    if token in FUNCTIONS or not token[0].isalpha():
+        return [token]
+    key, names = symbol_key(token), []
+    known = {"pi": PI, **symbols}
+    while key:
+        length = next((size for size in range(len(key), 0, -1) if key[:size] in known), 0)
+        names.append(known[key[:length] if length else key])
+        key = key[length:]
+    return names
+
+
+def symbols_of(catalogue: Catalogue) -> dict[str, str]:
+    """The quantity for each symbol or word that the catalogue has. The first to claim one keeps it."""
+    symbols = {"g": "gravity", "rho": "density"} if "density" in catalogue.values else {"g": "gravity"}
+    for place in range(max(len(quantity.names) for quantity in catalogue.quantities.values())):
+        for quantity in catalogue.quantities.values():
+            if place < len(quantity.names):
+                symbols.setdefault(symbol_key(quantity.names[place]), quantity.name)
+    return symbols
+
+
+def scale_of_a_power(written: Written, own: Dimensions) -> float | None:
+    """The SI value of a unit such as `mm^2.5` or `m^5/2`, which is a power of one symbol; None for any other."""
+    item = written.item
+    text = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
+    symbol = _FIRST_SYMBOL.match(text or "")
+    base = known_unit(symbol[1]) if symbol else None
+    if base is None or len(own.powers) != 1:
+        return None
+    ((name, _, power),) = own.powers
+    return float(base.factor**power) if Dimensions.of(base.dims) == read_unit(name)[1] else None

@@ -1,0 +1,283 @@
+"""The verdict on each step, in turn. A step may rest on the student's own earlier values, right or wrong.
+
+A step is wrong only if its header names a quantity, no valid method gives its values, and a known mistake does.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from labreduce.quantities.arrays import Mask, Real, Values
+from labreduce.quantities.units import Unit
+from labreduce.working.agreement import (
+    CLOSE,
+    EXACT,
+    FAIR,
+    Allowance,
+    Numbers,
+    is_too_rough,
+    rows_that_agree,
+    typical_ratio,
+)
+from labreduce.working.meanings import Meaning
+from labreduce.working.mistakes import Mistake, Mistakes
+from labreduce.working.quantities import Catalogue, Method
+from labreduce.working.records import Cause, Verdict
+from labreduce.working.written import Written
+
+_FROM_TABLES = frozenset({"viscosity", "kinematic_viscosity", "air_pressure"})
+_CARRIED_POWERS = (1, -1, 2, -2, 0.5, -0.5)
+_MOST_EARLIER = 6  # steps, of which every small set is tried
+_CLEARLY_OFF = Allowance(in_all=FAIR.in_all, in_each=0.02)
+_FAR_OFF = 1.6  # a factor that no other valid method would give
+_FEWEST_GOOD_ROWS = 3  # beside a cell that is called mistyped
+_FEWEST_ROWS = 3  # for a column that its header does not name
+
+
+class Judgement(NamedTuple):
+    """`story` completes a sentence whose subject is the first wrong cell. `rows` are the wrong ones."""
+
+    verdict: Verdict
+    meaning: Meaning | None = None
+    cause: Cause | None = None
+    story: str = ""
+    rows: Mask | None = None
+    scale: float = 1.0  # the SI value of one of its units
+    is_theory: bool = False
+
+
+class _Match(NamedTuple):
+    meaning: Meaning
+    scale: float
+    own: Values
+    expected: Real
+
+
+@dataclass
+class Judge:
+    """For one group.
+
+    Attributes
+    ----------
+    units
+        Of each reading and constant as the sheet has it.
+    own, wrong
+        The student's values so far, in SI; and for each that is wrong, the header of the step where the mistake began.
+    """
+
+    catalogue: Catalogue
+    units: dict[str, Unit]
+    own: Values = field(default_factory=dict)
+    wrong: dict[str, str] = field(default_factory=dict)
+
+    @np.errstate(all="ignore")
+    def judge(self, written: Written, meanings: Sequence[Meaning]) -> Judgement:
+        """`meanings` come with the likeliest first."""
+        named = [one for one in meanings if one.is_named and one.points >= meanings[0].points - 0.5]
+        if not written.filled.any() or is_too_rough(Numbers(written.numbers, written.rounding)):
+            return Judgement(Verdict.UNCHECKED, next(iter(named), None))
+        return (
+            self._as_copied_theory(written, named)
+            or self._as_valid(written, [one for one in meanings if one.points > 0], named)
+            or self._as_mistaken(written, named)
+            or (None if named else self._as_unnamed(written, meanings))
+            or Judgement(Verdict.UNCHECKED, next(iter(named), None))
+        )
+
+    def remember(self, written: Written, judgement: Judgement) -> None:
+        """Later steps may rest on it."""
+        meaning = judgement.meaning
+        if meaning is None or not meaning.is_named:
+            return
+        name = meaning.quantity.name
+        is_a_repeat = name in self.own and judgement.verdict is not Verdict.WRONG and name not in self.wrong
+        if is_a_repeat or (judgement.verdict is Verdict.UNCHECKED and len(meaning.scales) > 1):
+            return
+        if name not in self.catalogue.quantities:
+            self.catalogue.add(meaning.quantity)
+        scale = meaning.scales[0] if judgement.verdict is Verdict.UNCHECKED else judgement.scale
+        ours = self.catalogue.values[name]
+        values = np.where(written.filled, np.abs(written.numbers) * scale * np.where(ours < 0, -1, 1), ours)
+        self.own[name] = values if written.is_column else values[0]
+        if judgement.verdict is Verdict.WRONG:
+            self.wrong[name] = written.header
+        elif judgement.verdict is Verdict.CARRIED:
+            self.wrong[name] = judgement.story
+        if written.item.unit:
+            self.units.setdefault(name, written.item.unit)
+
+    # What a valid method gives.
+
+    def _allowing(self, allowance: Allowance, meaning: Meaning) -> Allowance:
+        behind = frozenset().union(*map(self.catalogue.behind, meaning.methods))
+        return allowance if behind.isdisjoint(_FROM_TABLES) else allowance.with_tables()
+
+    def _earlier_values(self, method: Method) -> Iterator[Values]:
+        """The sets of the student's own values that a step may have used: none, all, and those between."""
+        names = [name for name in self.own if name in self.catalogue.behind(method)][-_MOST_EARLIER:]
+        right = [name for name in names if name not in self.wrong]
+        small_sets = [
+            one for size in (1, 2, len(names) - 1) if 0 < size < len(names) for one in combinations(names, size)
+        ]
+        for chosen in dict.fromkeys([(), tuple(right), tuple(names), *small_sets]):
+            yield {name: self.own[name] for name in chosen}
+
+    def _matches(self, meanings: Sequence[Meaning]) -> Iterator[_Match]:
+        for meaning in meanings:
+            for method in meaning.methods:
+                for own in self._earlier_values(method):
+                    expected = self.catalogue.by(method, own)
+                    yield from (_Match(meaning, scale, own, expected) for scale in meaning.scales)
+
+    def _rows(self, written: Written, match: _Match, allowance: Allowance) -> Mask:
+        student = match.meaning.in_si(written, match.scale)
+        return rows_that_agree(student, match.expected, self._allowing(allowance, match.meaning))
+
+    def _as_valid(self, written: Written, meanings: Sequence[Meaning], named: Sequence[Meaning]) -> Judgement | None:
+        """A cell that a small mistake has moved is still within `FAIR`, so single cells are looked for before that."""
+        matches = list(self._matches(meanings))
+        for allowance in (EXACT, FAIR):
+            agreeing = [one for one in matches if self._rows(written, one, allowance).all()]
+            if agreeing:
+                return self._right_or_carried(written, agreeing)
+            if allowance is EXACT and (typed_over := self._as_typed_over(written, matches, named)):
+                return typed_over
+        return self._by_different_methods(written, matches) or self._as_carried_in_proportion(written, named)
+
+    def _right_or_carried(self, written: Written, agreeing: Sequence[_Match]) -> Judgement:
+        """Where both fit, the one that is nearer wins. If they are as near, a wrong value that is there was used."""
+        same = [one for one in agreeing if one.meaning is agreeing[0].meaning]
+
+        def distance(match: _Match) -> tuple[float, bool]:
+            student = match.meaning.in_si(written, match.scale)
+            ratios = np.abs(student.numbers / match.expected)
+            beyond_rounding = np.abs(ratios / np.nanmedian(ratios) - 1) - student.rounding / np.abs(match.expected)
+            return round(float(np.nansum(np.maximum(beyond_rounding, 0))), 4), self.wrong.keys().isdisjoint(match.own)
+
+        best = min(same, key=distance)
+        roots = [self.wrong[name] for name in best.own if name in self.wrong]
+        if roots:
+            return Judgement(Verdict.CARRIED, best.meaning, story=roots[0], scale=best.scale)
+        return Judgement(Verdict.RIGHT, best.meaning, story=best.meaning.remark, scale=best.scale)
+
+    def _by_different_methods(self, written: Written, matches: Sequence[_Match]) -> Judgement | None:
+        """A friction factor by theory is 64/Re in some rows, and Blasius's in the others."""
+        for meaning in dict.fromkeys(one.meaning for one in matches if len(one.meaning.methods) > 1):
+            own = [one for one in matches if one.meaning is meaning and one.scale == meaning.scales[0]]
+            right = [one for one in own if self.wrong.keys().isdisjoint(one.own)]
+            for chosen in (right, own):
+                if np.any([self._rows(written, one, CLOSE) for one in chosen], axis=0).all():
+                    return self._right_or_carried(written, chosen if chosen is right else own[len(right) :] or own)
+        return None
+
+    def _as_carried_in_proportion(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+        """A student's way may go through a step that ours does not, such as H^2.5 or an area."""
+        for match in self._matches(named):
+            inputs = frozenset().union(*(map(self.catalogue.inputs_behind, match.meaning.methods[0].arguments)))
+            for name in (name for name in self.wrong if name not in match.own):
+                if not self.catalogue.inputs_behind(name) - {"gravity"} <= inputs:
+                    continue
+                error = np.abs(self.own[name] / self.catalogue.values[name])
+                for power in _CARRIED_POWERS:
+                    if self._rows(written, match._replace(expected=match.expected * error**power), CLOSE).all():
+                        return Judgement(Verdict.CARRIED, match.meaning, story=self.wrong[name], scale=match.scale)
+        return None
+
+    def _as_unnamed(self, written: Written, meanings: Sequence[Meaning]) -> Judgement | None:
+        """A header that says nothing known may still stand over a quantity's very values."""
+        if written.filled.sum() < _FEWEST_ROWS or not np.nanstd(written.numbers):
+            return None
+        agreeing = [one for one in self._matches(meanings) if self._rows(written, one, EXACT).all()]
+        return self._right_or_carried(written, agreeing) if agreeing else None
+
+    # What a mistake gives.
+
+    def _as_copied_theory(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+        """A measured friction factor that is 64/Re to the last digit, where the readings give something else."""
+        if written.filled.sum() < _FEWEST_ROWS or any(one.quantity.is_theory for one in named):
+            return None
+        for meaning in (one for one in named if one.is_said_to_be_measured):
+            theories = [one for one in self.catalogue.quantities.values() if meaning.quantity.name in one.theory_of]
+            as_theory = [replace(meaning, quantity=theory, methods=theory.methods) for theory in theories]
+            copied = [self._rows(written, one, EXACT) for one in self._matches(as_theory)]
+            if (
+                copied
+                and np.any(copied, axis=0).all()
+                and not any(self._rows(written, one, EXACT).mean() > 0.5 for one in self._matches(named))
+            ):
+                story = f"holds the values of the theory, and not the {meaning.quantity.noun} that the readings give"
+                return Judgement(
+                    Verdict.WRONG, meaning, Cause.REFERENCE, story, written.filled, meaning.scales[0], True
+                )
+        return None
+
+    def _as_typed_over(self, written: Written, matches: Sequence[_Match], named: Sequence[Meaning]) -> Judgement | None:
+        """Plain numbers among formulas, where the formulas are right and the numbers are not."""
+        is_plain = written.filled & ~written.is_formula
+        if not is_plain.any() or written.is_formula.sum() <= is_plain.sum():
+            return None
+        for match in (one for one in matches if one.meaning in named):
+            if self._rows(written, match, EXACT)[written.is_formula].all():
+                off = ~self._rows(written, match, CLOSE)
+                if off.any():
+                    story = "was typed over, and no longer follows the formula"
+                    return Judgement(Verdict.WRONG, match.meaning, Cause.TYPED, story, off, match.scale)
+        return None
+
+    def _as_mistaken(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+        checkable = [one for one in named if len(one.scales) == 1 or not one.quantity.dimensions]
+        return (
+            self._in_single_cells(written, named)
+            or self._in_every_row(written, named)
+            or self._far_off(written, checkable)
+        )
+
+    def _in_single_cells(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+        count = written.filled.sum()
+        for allowance in (EXACT, CLOSE):
+            for match in self._matches(named):
+                if allowance is CLOSE and match.meaning.may_be_measured:
+                    continue
+                good = self._rows(written, match, allowance) & written.filled
+                off = ~self._rows(written, match, _CLEARLY_OFF)
+                if off.any() and good.sum() >= max(_FEWEST_GOOD_ROWS, 0.6 * count):
+                    if written.is_formula[off].all():
+                        cause, story = Cause.REFERENCE, "has a formula that differs from those of the other rows"
+                    else:
+                        cause, story = Cause.TYPED, "does not follow from its row, as the others do"
+                    return Judgement(Verdict.WRONG, match.meaning, cause, story, off, match.scale)
+        return None
+
+    def _in_every_row(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+        for allowance in (EXACT, CLOSE):
+            for meaning in named:
+                for mistake in self._mistakes(meaning):
+                    for scale in meaning.scales:
+                        if self._rows(written, _Match(meaning, scale, {}, mistake.gives), allowance).all():
+                            return Judgement(
+                                Verdict.WRONG, meaning, mistake.cause, mistake.story, written.filled, scale
+                            )
+        return None
+
+    def _mistakes(self, meaning: Meaning) -> Iterator[Mistake]:
+        """A student who has made one mistake already is most likely to have used that value."""
+        yield from (
+            Mistake(one.cause, one.story, self.catalogue.by(one.method, self.own)) for one in meaning.misreadings
+        )
+        for method in meaning.methods:
+            earlier = {name: self.own[name] for name in self.own if name in self.catalogue.behind(method)}
+            for own in (earlier, {}) if earlier else ({},):
+                yield from Mistakes(self.catalogue, meaning.quantity, method, own, self.units)
+
+    def _far_off(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+        """With no known mistake to show for it, a step is wrong only if it has one meaning, and is nowhere near it."""
+        if len(named) != 1 or not named[0].is_unmistakable or not written.is_column:
+            return None
+        ratios = [typical_ratio(one.meaning.in_si(written, one.scale), one.expected) for one in self._matches(named)]
+        if not all(ratio > _FAR_OFF or ratio < 1 / _FAR_OFF for ratio in ratios):
+            return None
+        story = f"is far from the {named[0].quantity.noun} that its row gives. Compare it with the formula"
+        return Judgement(Verdict.WRONG, named[0], Cause.FORMULA, story, written.filled, named[0].scales[0])

@@ -1,0 +1,55 @@
+"""The check of the working as one step of a run: where its cells come from, and what it adds to the findings."""
+
+from collections.abc import Iterator, Sequence
+
+from labreduce.analysis.outcome import Analysis
+from labreduce.config.files import Reader
+from labreduce.config.schema import DataKeys
+from labreduce.declare import Finding, warning
+from labreduce.errors import InputError, quoted
+from labreduce.limits import FILE_BYTES
+from labreduce.tables.data_files import Contents, DataFile
+from labreduce.tables.table import Table
+from labreduce.working.check import check_working
+from labreduce.working.records import CheckedStep, Verdict
+
+_DISAGREES = "column_disagrees"
+
+
+def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -> list[CheckedStep]:
+    """Each wrong step is also added to the findings, once. `opened` is the only data file, if it has been read."""
+    config = analysis.dataset.sheet.config
+    if not config.settings.checks_working:
+        return []
+
+    def whole_file(table: Table) -> Contents:
+        if not table.content_hash:  # it was given in Python
+            return Contents([], [])
+        source = config.settings.data[table.source_index]
+        everything = DataKeys(
+            file=source.file, encoding=source.encoding, separator=source.separator, decimal=source.decimal
+        )
+        path = config.tree.path(source.file, *config.key_of_source(table.source_index))
+        try:
+            return (opened or DataFile.read(reader.read(path, FILE_BYTES), everything)).contents(everything)
+        except InputError:  # a `sheet` or a `range` may be there to keep clear of what is past a limit
+            return Contents([], [])
+
+    steps = check_working(analysis, whole_file)
+    judged = [quoted(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED]
+    analysis.findings[:] = [one for one in analysis.findings if not _is_told_better(one, judged)]
+    analysis.findings += _findings(steps)
+    return steps
+
+
+def _is_told_better(finding: Finding, headers: Sequence[str]) -> bool:
+    return finding.code == _DISAGREES and any(f"column {header} differs" in finding.message for header in headers)
+
+
+def _findings(steps: Sequence[CheckedStep]) -> Iterator[Finding]:
+    for step in steps:
+        if step.verdict is Verdict.WRONG:
+            message = (
+                f"Your working for {quoted(step.header)} has a mistake. {step.explanation} The results do not use it."
+            )
+            yield warning(_DISAGREES, message)
