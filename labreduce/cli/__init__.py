@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from labreduce.cli import batch, commands, serve
+from labreduce.cli import batch, commands, init, serve
 from labreduce.cli.console import ExitStatus, check_output, give_up_on, prepare_streams, say_error
 from labreduce.errors import InputError
 from labreduce.limits import ALLOCATIONS_BETWEEN_COLLECTIONS, ONE_BLAS_THREAD
@@ -61,7 +61,7 @@ def main() -> None:
 
 
 for command in (
-    commands.init,
+    init.init,
     commands.list_,
     commands.run,
     commands.ingest,

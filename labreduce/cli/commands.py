@@ -1,4 +1,4 @@
-"""The commands for one session: `run` and its stages, `predict`, `init` and `list`."""
+"""The commands for one session: `run` and its stages, `predict` and `list`."""
 
 import sys
 from pathlib import Path
@@ -19,9 +19,9 @@ from labreduce.cli.console import (
     say_table,
     set_option,
 )
+from labreduce.report.formats import FORMATS
 
 if TYPE_CHECKING:
-    from labreduce.cli.first_files import FirstFiles
     from labreduce.cli.previews import Preview
     from labreduce.store.results import Results
 
@@ -43,7 +43,9 @@ _draws_option = click.option(
     help="Check the uncertainties by N draws.",
 )
 _strict_option = click.option("--strict", is_flag=True, help="Exit with status 1 if there is a warning.")
-format_option = click.option("--format", "formats", default="md", metavar="md,html,pdf", help="The report's formats.")
+format_option = click.option(
+    "--format", "formats", default="md", metavar=",".join(FORMATS), help="The report's formats."
+)
 
 
 def _results_folder(config: Path, out: Path | None) -> Path:
@@ -194,7 +196,7 @@ def clean(config: Path, out: Path | None) -> None:
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--format", "formats", metavar="md,html,pdf", help="Default: those already there.")
+@click.option("--format", "formats", metavar=",".join(FORMATS), help="Default: those already there.")
 def report(folder: Path, formats: str | None) -> None:
     """Draw the figures and reports of a results folder again."""
     from labreduce.store.redraw import redraw
@@ -205,48 +207,6 @@ def report(folder: Path, formats: str | None) -> None:
 
 
 # `init` and `list`.
-
-
-@click.command()
-@click.argument("experiment", required=False)
-@click.argument("folder", metavar="[DIR]", type=click.Path(path_type=Path), default=".")
-@click.option("--from", "sheet", type=click.Path(path_type=Path), metavar="FILE", help="Match a config to your file.")
-@set_option
-@click.option("--blank", is_flag=True, help="Write an empty data sheet to take to the bench.")
-def init(*, experiment: str | None, folder: Path, sheet: Path | None, pairs: tuple[str, ...], blank: bool) -> None:
-    """Write a commented config, with sample data that runs at once. `init own` starts an experiment of your own."""
-    from labreduce.cli.first_files import blank_files, sample_files, write_first_files
-
-    if sheet and blank:
-        raise click.UsageError("Give either --from or --blank.")
-    if sheet:
-        files = _matched_to(sheet, folder, answers_from(pairs, experiment))
-    elif experiment and not pairs:
-        files = blank_files(experiment) if blank else sample_files(experiment)
-    else:
-        raise click.UsageError("Name an experiment (`labreduce list` shows them), or give --from. --set needs --from.")
-    written = write_first_files(files, folder)
-    for path in written:
-        say(f"Wrote {path}")
-    for task in files.to_do:
-        say(f"To do: {task}")
-    first, data = (f'"{path}"' if " " in str(path) else str(path) for path in (written[0], folder / files.sheet))
-    say(f"Next: labreduce run {data} --experiment {first}" if files.sheet else f"Next: labreduce run {first}")
-
-
-def _matched_to(sheet: Path, folder: Path, answers: dict[str, str]) -> "FirstFiles":
-    """The config that `run` would make for the sheet."""
-    from labreduce.cli.first_files import FirstFiles
-
-    session = open_sheet(sheet, folder, rig=None, keeps_a_copy=False)
-    detection = session.detect(answers)
-    text = detection.session_text()
-    for line in detection.account:
-        say(line)
-    return FirstFiles(
-        texts={f"{detection.experiment.name if detection.experiment else 'config'}.yaml": text},
-        to_do=[f"{question.key}: {question.text}" for question in detection.questions],
-    )
 
 
 @click.command("list")

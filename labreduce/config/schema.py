@@ -188,11 +188,12 @@ class FitKeys(Section):
 
 
 class ReportKeys(Section):
-    """Files of the user's own text."""
+    """Files of the user's own text, and the units that the report shows."""
 
     aim: str | None = None
     discussion: str | None = None
     template: str | None = None
+    units: Literal["si", "us"] = "si"
 
 
 class InferredKeys(Section):
@@ -230,6 +231,7 @@ class Settings(CommonKeys):
     vocabulary: OneOrMore[str] = []
     overrides: Filled[Any] = {}  # for single groups of a class; a batch hands these out
     mend: Filled[Any] = {}  # the same, under its first name
+    marks: Filled[Any] = {}  # the marking scheme of a class; a batch reads it
     inferred: InferredKeys = Field(default_factory=InferredKeys)
 
     @property
