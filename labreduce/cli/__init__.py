@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from labreduce.cli import batch, commands, init, serve
+from labreduce.cli import batch, check, commands, init, serve
 from labreduce.cli.console import ExitStatus, check_output, give_up_on, prepare_streams, say_error
 from labreduce.errors import InputError
 from labreduce.limits import ALLOCATIONS_BETWEEN_COLLECTIONS, ONE_BLAS_THREAD
@@ -64,6 +64,7 @@ for command in (
     init.init,
     commands.list_,
     commands.run,
+    check.check,
     commands.ingest,
     commands.clean,
     commands.fit,

@@ -1,6 +1,6 @@
 """The check of the working as one step of a run: where its cells come from, and what it adds to the findings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from labreduce.analysis.outcome import Analysis
 from labreduce.config.files import Reader
@@ -38,7 +38,7 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
     steps = check_working(analysis, whole_file)
     judged = [quoted(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED]
     analysis.findings[:] = [one for one in analysis.findings if not _is_told_better(one, judged)]
-    analysis.findings += _findings(steps)
+    analysis.findings += [warning(_DISAGREES, message_on(one)) for one in steps if one.verdict is Verdict.WRONG]
     return steps
 
 
@@ -46,10 +46,6 @@ def _is_told_better(finding: Finding, headers: Sequence[str]) -> bool:
     return finding.code == _DISAGREES and any(f"column {header} differs" in finding.message for header in headers)
 
 
-def _findings(steps: Sequence[CheckedStep]) -> Iterator[Finding]:
-    for step in steps:
-        if step.verdict is Verdict.WRONG:
-            message = (
-                f"Your working for {quoted(step.header)} has a mistake. {step.explanation} The results do not use it."
-            )
-            yield warning(_DISAGREES, message)
+def message_on(step: CheckedStep) -> str:
+    """The finding for a wrong step."""
+    return f"Your working for {quoted(step.header)} has a mistake. {step.explanation} The results do not use it."
