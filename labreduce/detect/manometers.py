@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from labreduce.config.schema import ColumnKeys
 from labreduce.dataset.pressure import Manometry, interpret_unit
 from labreduce.declare import Input
@@ -183,7 +185,7 @@ def _shows_another_liquid(curve: SheetCurve, candidate: Candidate) -> bool:
     multipliers = [
         ratio for source, ratio in candidate.restated.items() if source.unit and candidate.first.is_like(source)
     ]
-    if any(abs(abs(multiplier) - 1) > _SAME_HEAD for multiplier in multipliers):
+    if not all(map(_is_the_same_head, multipliers)):
         return True
     if curve.fluid_name == WATER and any(scope.remark_on("manometer", liquid) for liquid in OTHER_LIQUIDS):
         return True
@@ -192,6 +194,12 @@ def _shows_another_liquid(curve: SheetCurve, candidate: Candidate) -> bool:
         return True
     is_inverted = scope.remark_on("bleed") or scope.remark_on(WATER, "manometer")
     return bool(scope.remark_on("u_tube")) and not is_inverted
+
+
+def _is_the_same_head(multiplier: float) -> bool:
+    """A power of ten is a mistake in a unit, and no liquid's density."""
+    power_of_ten = 10 ** np.round(np.log10(abs(multiplier) or 1.0))
+    return bool(abs(abs(multiplier) / power_of_ten - 1) <= _SAME_HEAD)
 
 
 def _ask_for_liquid(curve: SheetCurve, pressure: _Pressure, reading: Candidate) -> Question | None:

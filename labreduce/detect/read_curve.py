@@ -14,6 +14,7 @@ from labreduce.detect.doubts import with_doubts
 from labreduce.detect.evidence import ENOUGH, agrees, fit, is_steady
 from labreduce.detect.manometers import with_instruments
 from labreduce.detect.needs import last_pieces, with_questions, with_room_temperature
+from labreduce.detect.notes import box_of
 from labreduce.detect.own_work import with_own_work
 from labreduce.detect.readings_first import with_readings_first
 from labreduce.detect.regions import word_columns
@@ -26,6 +27,7 @@ from labreduce.detect.zeros import with_zeros
 from labreduce.errors import InputError
 from labreduce.quantities import kinds
 from labreduce.quantities.units import Unit, known_unit
+from labreduce.tables.grid import Cell
 
 Leftovers = Mapping[str, Sequence[SheetColumn]]  # the columns that a role may take, though their headers say nothing
 
@@ -168,6 +170,8 @@ def _candidates_for(
     if role.name in curve.profile.parts:
         constants = [(rank, constant) for rank, constant in constants if rank < Nearness.OTHER_CURVE]
     columns = column_candidates(role, own) or column_candidates(role, spare)
+    if columns:
+        constants = [(rank, constant) for rank, constant in constants if not _is_in(constant.cell, spare)]
     named = constant_candidates(role, constants, curve.profile.roles.values())
     candidates = [*(column for column in columns if not _gives_way(column, named)), *named]
     is_a_bore = role.name in curve.profile.parts | {"diameter"} and "diameter" in role.nouns
@@ -175,6 +179,14 @@ def _candidates_for(
         return candidates
     bores = [(rank, one.as_a_diameter()) for rank, one in constants if one.is_an_area and one.phrase.says(*role.words)]
     return constant_candidates(role, bores)
+
+
+def _is_in(cell: Cell, columns: Sequence[SheetColumn]) -> bool:
+    """A cell of a table with a row for each run is that run's own, and no constant of the session."""
+    if not columns or cell.sheet != columns[0].cell.sheet:
+        return False
+    box = box_of(columns[0].table)
+    return box.top <= cell.row <= box.bottom and box.left <= cell.column <= box.right
 
 
 def _gives_way(column: Candidate, constants: Sequence[Candidate]) -> bool:

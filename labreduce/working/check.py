@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -145,12 +146,7 @@ class _GroupCheck:
             if name not in catalogue.values or not columns or not catalogue.values.keys() >= set(columns):
                 continue
 
-            def net(
-                *values: np.ndarray, count: int = len(given.columns), zero: float = given.zero or 0.0
-            ) -> np.ndarray:
-                return np.asarray(np.nanmean(np.broadcast_arrays(*values[:count]), axis=0) - sum(values[count:]) - zero)
-
-            method = Method(tuple(columns), net)
+            method = Method(tuple(columns), partial(_net_reading, len(given.columns), given.zero or 0.0))
             if np.allclose(catalogue.by(method, {}), catalogue.values[name], equal_nan=True, atol=0):
                 catalogue.add(replace(catalogue.quantities[name], methods=(method,)))
 
@@ -213,6 +209,12 @@ class _GroupCheck:
         outputs = self._sheet.experiment.output
         answers += [(one, judge_an_answer(one, columns, self._part, outputs, self._is_whole)) for one in singles]
         return (_Found(written, one.quantity, one.judgement, is_answer=True) for written, one in answers if one)
+
+
+def _net_reading(repeats: int, zero: float, *columns: Real) -> Real:
+    """The mean of the first columns, which are its `repeats`, less any other column and the `zero`."""
+    mean = np.ma.masked_invalid(np.broadcast_arrays(*columns[:repeats])).mean(axis=0).filled(np.nan)
+    return np.asarray(mean - sum(columns[repeats:]) - zero)
 
 
 def _is_another_value(on_the_sheet: float, ours: Real) -> bool:

@@ -17,7 +17,8 @@ from labreduce.working.quantities import Catalogue, Quantity
 from labreduce.working.written import Written
 
 NAMED = 2.5  # points, from which a header is taken to name a quantity
-_NOT_THE_SAME_KIND = -3.0  # where one is theory and the other is not
+_NOT_A_THEORY = -3.25  # points, where the header says that it is one
+_AN_UNSAID_THEORY = -0.25
 
 _SIGNS = {
     "√": " sqrt ",
@@ -51,17 +52,14 @@ def unit_of(written: Written) -> tuple[float, Dimensions] | None:
 
 
 def points_for(quantity: Quantity, written: Written) -> float | None:
-    """None if the unit rules it out."""
+    """None if the unit rules it out. A header need not say that a theory is one."""
     unit = unit_of(written)
     if unit and quantity.dimensions is not None and unit[1] != quantity.dimensions:
         return None
     points = points_for_names(quantity.names, written.item)
-    says_theory = written.item.phrase.says("theory")
-    return (
-        points
-        if says_theory == quantity.is_theory or (quantity.is_theory and not quantity.theory_of)
-        else points + _NOT_THE_SAME_KIND * says_theory - 0.25
-    )
+    if written.item.phrase.says("theory"):
+        return points if quantity.is_theory else points + _NOT_A_THEORY
+    return points + _AN_UNSAID_THEORY if quantity.theory_of else points
 
 
 class HeaderFormula(NamedTuple):

@@ -81,16 +81,17 @@ class Mistakes:
         return self.catalogue.by(self.method, kept | {name: value})
 
     def _power_of(self, name: str) -> float:
-        """To the nearest half, the power of it that the step goes as."""
+        """The power of it that the step goes as."""
         ratios = np.atleast_1d(self._with(name, self._value(name) * _NUDGE) / self._with(name, self._value(name)))
         power = np.log(np.abs(ratios[np.isfinite(ratios)][:1])).sum() / math.log(_NUDGE)
-        return round(2 * power) / 2 if np.isfinite(power) else 0.0
+        return round(float(power), 2) if np.isfinite(power) else 0.0
 
     def _scaled(self, name: str, factor: float) -> Iterator[Real]:
-        """With it scaled throughout; or only where it counts most, as a throat's bore does in its area and not in β."""
+        """With it scaled throughout; or only where it counts most, as a throat's bore in its area and not in β."""
         yield self._with(name, self._value(name) * factor)
-        if self._power_of(name):
-            yield self._right * factor ** self._power_of(name)
+        power = self._power_of(name)
+        for simple in {math.floor(2 * power) / 2, math.ceil(2 * power) / 2} - {0.0}:
+            yield self._right * factor**simple
 
     def _readings_left_in_their_units(self) -> Iterator[Mistake]:
         for name in self._names:

@@ -180,7 +180,8 @@ def _add_step(catalogue: Catalogue, name: str, written: Mapping[str, Any]) -> No
         return
     if known is None:
         noun = written.get("label", label_for(name).lower())
-        known = Quantity(name=name, noun=noun, names=(noun,), dimensions=_dimensions(written["unit"]))
+        dimensions = _dimensions(written["unit"]) if "unit" in written else None
+        known = Quantity(name=name, noun=noun, names=(noun,), dimensions=dimensions)
     elif not known.methods:  # an input is what was read, whatever else would give it
         terms = []
     quantity = replace(

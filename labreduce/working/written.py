@@ -21,6 +21,7 @@ from labreduce.tables.table import Table
 NO_ROW = -1
 _MOST_TABLES = 40  # of a file, that are looked at
 _MOST_COLUMNS = 80  # of a table
+_OF_A_ROW = frozenset({"run", "trial", "remark", "filler", "ordinal"})
 _FEWEST_ROWS = 2  # of a table of working; a shorter one holds single values
 
 
@@ -163,7 +164,8 @@ class Workbook:
 
 
 def _counts_rows(column: SheetColumn) -> bool:
-    return column.is_a_count or (column.unit is None and column.phrase.says("run", "trial", "remark"))
+    says_only_that = column.phrase.concepts and column.phrase.concepts <= _OF_A_ROW
+    return column.is_a_count or (column.unit is None and bool(says_only_that))
 
 
 def _overlap(first: Table, second: Table) -> bool:
