@@ -13,8 +13,9 @@ from pathlib import Path
 
 from labreduce import limits
 from labreduce.batch import search
-from labreduce.batch.search import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Search
+from labreduce.batch.search import Search
 from labreduce.config.files import CONFIG_ENDINGS, REPORT_ENDINGS, SHEET_ENDINGS, Reader, digest, is_sheet, valid_text
+from labreduce.config.zips import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Allowance, Member, open_zip
 from labreduce.errors import InputError
 from labreduce.limits import FILE_BYTES, TEXT_BYTES
 from labreduce.store import manifest
@@ -250,7 +251,7 @@ class HandIns:
         """A sheet or a zip on the disk. The name of the whole class's zip says nothing of any group in it."""
         with self._failing_alone(hand_in):
             if hand_in.ending == _ZIP:
-                allowance = search.Allowance(limits.UNPACKED_ZIP_BYTES)
+                allowance = Allowance(limits.UNPACKED_ZIP_BYTES)
                 archive = replace(hand_in, names=()) if is_whole_class else hand_in
                 self._add_zip(archive, _zip_on_disk(hand_in.file, self.reader), allowance)
             else:
@@ -263,10 +264,10 @@ class HandIns:
         except InputError as error:
             self.sheets.append(replace(hand_in, error=f"{hand_in}: {error.message}"))
 
-    def _add_zip(self, archive: HandIn, source: Path | bytes, allowance: search.Allowance) -> None:
+    def _add_zip(self, archive: HandIn, source: Path | bytes, allowance: Allowance) -> None:
         if len(archive.positions) >= limits.ZIP_DEPTH:
             raise InputError(f"zips are nested deeper than the limit of {limits.ZIP_DEPTH}.")
-        with search.open_zip(source) as members:
+        with open_zip(source) as members:
             files = [member for member in members if not member.is_folder]
             everything = {archive.names + member.parts for member in files}
             for member in sorted(files, key=lambda member: member.parts):
@@ -277,7 +278,7 @@ class HandIns:
                 else:
                     self._add_member(hand_in, member, member.allowance(within=allowance))
 
-    def _add_member(self, hand_in: HandIn, member: search.Member, allowance: search.Allowance) -> None:
+    def _add_member(self, hand_in: HandIn, member: Member, allowance: Allowance) -> None:
         with self._failing_alone(hand_in):
             content = member.read(allowance)
             if hand_in.ending == _ZIP:
