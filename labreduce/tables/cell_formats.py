@@ -45,7 +45,7 @@ def workbook_traits(content: bytes, sheets: list[str]) -> dict[str, SheetTraits]
         return {name: _of_xlsx(archive, member, by_style) for member, name in files.items() if name in wanted}
 
 
-def _elements(archive: zipfile.ZipFile, member: str, *tags: str) -> Iterator[tuple[str, Element]]:
+def xml_elements(archive: zipfile.ZipFile, member: str, *tags: str) -> Iterator[tuple[str, Element]]:
     """Each with its tag, without the namespace, once it is complete."""
     if archive.getinfo(member).file_size > _MOST_BYTES:
         return
@@ -56,14 +56,14 @@ def _elements(archive: zipfile.ZipFile, member: str, *tags: str) -> Iterator[tup
             element.clear()
 
 
-def _attributes(element: Element) -> dict[str, str]:
+def xml_attributes(element: Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
 def _xlsx_styles(archive: zipfile.ZipFile, member: str) -> list[Trait]:
     """What the number format of each style shows."""
     codes, traits = dict(_BUILT_IN_FORMATS), []
-    for tag, element in _elements(archive, member, "numFmt", "cellXfs"):
+    for tag, element in xml_elements(archive, member, "numFmt", "cellXfs"):
         if tag == "numFmt":
             codes[element.get("numFmtId", "")] = element.get("formatCode", "")
         else:
@@ -80,7 +80,7 @@ def _shown_by(number_format: str) -> Trait:
 
 def _of_xlsx(archive: zipfile.ZipFile, member: str, by_style: list[Trait]) -> SheetTraits:
     found, row = SheetTraits(), -1
-    for _, element in _elements(archive, member, "row"):
+    for _, element in xml_elements(archive, member, "row"):
         row = int(element.get("r", row + 2)) - 1
         if element.get("hidden") in ("1", "true"):
             found.hidden_rows.add(row)
@@ -107,8 +107,8 @@ def _xlsx_formula(cell: Element) -> Trait:
 
 def _of_ods(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[str, SheetTraits]]:
     found, row = SheetTraits(), 0
-    for tag, element in _elements(archive, member, "table-row", "table"):
-        attributes = _attributes(element)
+    for tag, element in xml_elements(archive, member, "table-row", "table"):
+        attributes = xml_attributes(element)
         if tag == "table":
             yield attributes.get("name", ""), found
             found, row = SheetTraits(), 0
@@ -123,7 +123,7 @@ def _of_ods(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[str, SheetT
 
 def _ods_cells(row: Element) -> Iterator[tuple[int, Trait]]:
     column = 0
-    for attributes in map(_attributes, row):
+    for attributes in map(xml_attributes, row):
         count = int(attributes.get("number-columns-repeated", 1))
         traits = Trait.PER_CENT if attributes.get("value-type") == "percentage" else Trait(0)
         if "[" in attributes.get("formula", ""):
