@@ -148,7 +148,7 @@ class SheetSession:
         """May be called again with more answers. The file is opened again only if they change how."""
         given = ForAnySheet.of(str(self.sheet), self._rig, answers)
         source = given.source
-        how = (source.sheet, source.encoding, source.separator)
+        how = (source.sheet, source.encoding, source.separator, *source.cells.items())
         try:
             if how not in self._opened:
                 self._opened = {how: DataFile.read(self._content, source)}

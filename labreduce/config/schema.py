@@ -154,6 +154,8 @@ class DataKeys(Section):
     encoding: str | None = None
     separator: str | None = None
     decimal: Literal[".", ",", "point", "comma"] | None = None
+    cells: Filled[str] = {}
+    split: Filled[str] = {}
     only: Filled[str] = {}
     name: str | None = None
     set: Filled[str] = {}

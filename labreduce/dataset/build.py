@@ -1,8 +1,9 @@
 """From tables to groups of rows that are ready to fit, with what was set aside and why."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -261,7 +262,7 @@ def clean(config: Config, experiment: Experiment, tables: list[Table]) -> Datase
     """Match the columns, convert them to SI, set aside what cannot be used, and part the rest into groups."""
     sheet = read_sheet(config, experiment, tables)
     ledger = Ledger(len(sheet))
-    findings = [*set_aside_excluded(sheet, ledger), *set_aside_non_readings(sheet, ledger)]
+    findings = [*_corrected_cells(tables), *set_aside_excluded(sheet, ledger), *set_aside_non_readings(sheet, ledger)]
     waiting_tests = apply_early_tests(sheet, ledger)
     _check_words(sheet, ledger)
     grouping = split_into_groups(sheet, ledger)
@@ -281,6 +282,14 @@ def clean(config: Config, experiment: Experiment, tables: list[Table]) -> Datase
     findings += dict.fromkeys(of_groups)
     findings += about_inputs(sheet, groups, grouping.input)
     return Dataset(sheet=sheet, ledger=ledger, groups=groups, grouped_by=grouping.input, findings=findings)
+
+
+def _corrected_cells(tables: Sequence[Table]) -> Iterator[Finding]:
+    """One note for each file, so that no limit on the number of notes can hide a change."""
+    for file, record in {table.file: table.body.corrected for table in tables if table.body.corrected}.items():
+        changes = "; ".join(f"{one.reference} from {quoted(one.old)} to {quoted(one.new)}" for one in record)
+        name = quoted(PurePosixPath(file).name)
+        yield note("cell_corrected", f"These cells of {name} were changed after it was saved: {changes}.")
 
 
 def _check_words(sheet: Sheet, ledger: Ledger) -> None:

@@ -78,6 +78,7 @@ CODES = (
     "assumed_smooth",
     "below_smooth_pipe",
     "blockage",
+    "cell_corrected",
     "claim_mismatch",
     "coefficient_implausible",
     "column_disagrees",

@@ -35,6 +35,7 @@ _HEADER_WITH_A_NUMBER = re.compile(r"\d+(?:(?:st|nd|rd|th|\.) [^\W\d].*|[^()±]*
 _TOP_KEYS = [info.alias or name for name, info in Settings.model_fields.items()]
 # The key that a bare value stands for: `fluid: water` is `fluid: {name: water}`.
 _SHORTHANDS = {"data": "file", "fluid": "name", "fit": "model", "columns": "from", "uncertainty": "value"}
+_BY_CELL = ("data.cells.", "data.split.")  # what follows is a cell, whose sheet may have a dot in its name
 _BEFORE_THE_EXPERIMENT = ("experiment", "data", "vocabulary")
 
 
@@ -114,7 +115,7 @@ def with_answers(tree: Tree, answers: Answers, experiment: Experiment | None = N
         path = _path_of(key, value, experiment)
         if experiment:
             _forget(changed.data, path, experiment)
-        _put(changed, path, _parsed(value))
+        _put(changed, path, value if key.startswith(_BY_CELL) else _parsed(value))
     return changed
 
 
@@ -152,6 +153,8 @@ def _path_of(key: str, value: str, experiment: Experiment | None) -> tuple[str, 
     inputs = experiment.input if experiment else {}
     if key == FLUID and not value.startswith("{"):
         return ("fluid", "name")
+    if key.startswith(_BY_CELL):
+        return tuple(key.split(".", 2))
     if first in _TOP_KEYS:
         return (first, rest) if first in ("exclude", "where", "session") and dot else tuple(key.split("."))
     if dot and first in inputs:

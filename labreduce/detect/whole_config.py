@@ -28,7 +28,7 @@ from labreduce.tables.table import Table
 Json = dict[str, Any]
 Keys = dict[tuple[str, str], Any]  # of one curve or table, by the section of an entry of `data` and the name
 
-_HOW_TO_READ_A_FILE = ("file", "encoding", "separator", "decimal", "header")
+_HOW_TO_READ_A_FILE = ("file", "encoding", "separator", "decimal", "header", "cells")
 _MOST_ENTRIES = 24
 
 

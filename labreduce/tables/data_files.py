@@ -18,6 +18,7 @@ from labreduce.quantities.dimensions import MEASURED
 from labreduce.quantities.quantity import parse_quantity
 from labreduce.quantities.units import known_unit
 from labreduce.tables.across import runs_across, tables_across, with_numbered_rows_named
+from labreduce.tables.amendments import split_tables, with_cells_corrected
 from labreduce.tables.blocks import Rules, find_tables, is_list_of_settings
 from labreduce.tables.documents.formats import report_format
 from labreduce.tables.documents.sheets import report_sheets
@@ -172,7 +173,10 @@ class DataFile:
 
     @classmethod
     def read(cls, content: bytes, source: DataKeys, expected: Sequence[str] = ()) -> "DataFile":
-        """Only the `sheet`, `encoding` and `separator` of the source matter here."""
+        """Only the `sheet`, `encoding`, `separator` and `cells` of the source matter here."""
+        if source.cells:
+            whole = cls.read(content, source.model_copy(update={"cells": {}, "sheet": None}), expected)
+            return replace(whole, sheets=with_cells_corrected(whole.sheets, source.cells)).only(source.sheet)
         if kind := report_format(content):
             return cls(list(report_sheets(content, kind)), digest(content), {"format": str(kind)})
         if is_workbook(content):
@@ -233,7 +237,7 @@ class DataFile:
         if not tables:
             cure = "Check `range` and `sheet`." if source.range or source.sheet else "Fill in the readings and save it."
             raise InputError(unsaved_formulas(self.sheets) or f"there are no rows of numbers here. {cure}")
-        return [self._labelled(table, source) for table in tables]
+        return [self._labelled(table, source) for table in split_tables(tables, source.split, self.sheets)]
 
     def _sheet_tables(self, sheet: Grid, source: DataKeys, hints: Hints) -> list[Table]:
         if source.range is None or not source.range.strip():
@@ -356,7 +360,7 @@ def read_contents(config: Config, reader: Reader, opened: DataFile | None = None
     for index, source in enumerate(settings.data):
         key = config.key_of_source(index)
         hints = _hints(settings, source, names)
-        same_file = source.model_dump_json(include={"file", "sheet", "encoding", "separator"})
+        same_file = source.model_dump_json(include={"file", "sheet", "encoding", "separator", "cells"})
         same_cut = (source.model_dump_json(exclude=_AFTER_THE_CUT), hints)
         path = tree.path(source.file, *key)
         try:

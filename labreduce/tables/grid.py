@@ -106,6 +106,14 @@ class Cell:
         return f"cell {self.sheet}!{self.address}" if with_sheet else f"cell {self.address}"
 
 
+class CorrectedCell(NamedTuple):
+    """A cell that is read otherwise than the file has it. `reference` is `B7` or `Tuesday!B7`."""
+
+    reference: str
+    old: str
+    new: str
+
+
 def cell_at(sheet: str, written: str) -> Cell:
     """Of an address such as `B7`."""
     area = parse_range(f"{written}:{written}")[0]
@@ -215,6 +223,7 @@ class Grid:
     sheet: str = ""  # its name in a workbook
     transposed: bool = False
     excerpt: Excerpt | None = None  # if it is a part of a report
+    corrected: tuple[CorrectedCell, ...] = ()  # in its whole file
 
     @property
     def height(self) -> int:

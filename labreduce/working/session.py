@@ -27,7 +27,11 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
             return Contents([], [])
         source = config.settings.data[table.source_index]
         everything = DataKeys(
-            file=source.file, encoding=source.encoding, separator=source.separator, decimal=source.decimal
+            file=source.file,
+            encoding=source.encoding,
+            separator=source.separator,
+            decimal=source.decimal,
+            cells=source.cells,
         )
         path = config.tree.path(source.file, *config.key_of_source(table.source_index))
         try:
