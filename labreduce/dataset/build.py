@@ -27,7 +27,7 @@ from labreduce.tables.table import Table
 
 _ROWS_TRIED = 200
 AT_REST = "the rig is at rest, which checks the zeros and gives nothing to fit"
-_CORRECT_THE_CELL = "Usually a reading was missed or mistyped. Correct the cell, or name the line under `exclude`."
+_CORRECT_THE_CELL = "Usually a reading was missed or mistyped. Correct the cell, or leave the line out (`exclude`)."
 
 
 def row_by_row(route: Route, leaves: Values) -> Values:
@@ -100,7 +100,7 @@ class RowScreen:
                 if formula and name in self.values:
                     reason = f"the {formula.label.lower()} cannot be worked out from these readings"
                     rows = self._set_aside(applies & ~np.isfinite(self.values[name]), reason)
-                    self._warn(rows, f"{reason}. Check them, and any `zero`.")
+                    self._warn(rows, f"{reason}. Check them, and any zero reading (`zero`).")
 
     def note_mistyped_extras(self, route: Route) -> None:
         """A row stays in use without a sparse input, so a cell of one that holds no number must be told of."""

@@ -76,8 +76,8 @@ def _against_own_arithmetic(sheet: Sheet, group: Group, given: Given) -> Iterato
             np.abs(departure).max() > _DIFFERS_WIDELY,
             "column_disagrees",
             f"The {given.described} differs {_how_far(departure)} from {given.item.phrase} worked out from the raw "
-            f"readings, which is what is used. Check that arithmetic; to use the column, name it: "
-            f"`columns: {{{name}: HEADER}}`.",
+            f"readings, which is what is used. Check that arithmetic. To use the column, name it: `columns: {{{name}: "
+            "HEADER}`.",
         )
         yield from sheet.at_rows(finding, group.rows[departure != 0])
 
@@ -199,8 +199,8 @@ def _away_from_room_temperature(sheet: Sheet, used: Mapping[str, Given]) -> Iter
         yield warning_if(
             "viscosity" in looked_up and not is_only_compared,
             "outside_validity",
-            f"The properties of {sheet.fluid} are known here only at 20 °C, and the fluid was {away:.0f} K from "
-            "that. Viscosity changes by several per cent for each kelvin: state it under `fluid`.",
+            f"The properties of {sheet.fluid} are known here only at 20 °C, and the fluid was {away:.0f} K from that. "
+            "Viscosity changes by several per cent for each kelvin: state it (under `fluid`).",
         )
 
 
@@ -218,8 +218,9 @@ def _one_manometer_for_several(sheet: Sheet, used: Mapping[str, Given]) -> Itera
         first = next(iter(supposed))
         yield warning(
             "manometer_unclear",
-            f"The one `manometer_density` is applied to {listing(supposed)}. If that is not so of each, the result "
-            f"is very wrong. Give it where it belongs, as in `columns: {{{first}: {{manometer_density: ...}}}}`.",
+            f"One manometer liquid (`manometer_density`) is applied to {listing(supposed)}. If that is not so of "
+            f"each, the result is very wrong. Give it where it belongs, as in `columns: {{{first}: "
+            "{manometer_density: ...}}`.",
         )
 
 
@@ -234,8 +235,8 @@ def _one_slope_for_several(sheet: Sheet, groups: Sequence[Group]) -> Iterator[Fi
     if len(names) > 1 and not sheet.manometry.in_gas:
         yield warning(
             "manometer_unclear",
-            f"The one `manometer_angle` is applied to {listing(sorted(names))}. If only one tube slopes, the result is "
-            "very wrong. Remove the angle, and give that column its sine as `scale`.",
+            f"One manometer angle (`manometer_angle`) is applied to {listing(sorted(names))}. If only one tube "
+            "slopes, the result is very wrong. Remove the angle, and give that column its sine as `scale`.",
         )
 
 
@@ -248,19 +249,24 @@ def _height_between_taps(sheet: Sheet, head: PiezometricHead) -> Iterator[Findin
     if reading.instrument is Instrument.PIEZOMETER and not reading.instrument_stated:
         yield warning(
             "manometer_unclear",
-            f"{name} is taken as a level in a piezometer, which already includes `{height_name}`. A gauge's reading "
-            f"does not. Say which, as in `columns: {{{name}: {{instrument: gauge}}}}` or `instrument: piezometer`.",
+            f"{name} is taken as a level in a piezometer, which already includes the difference in height "
+            f"(`{height_name}`). A gauge's reading does not. Say which, as in `columns: {{{name}: {{instrument: "
+            "gauge}}` or `instrument: piezometer`.",
         )
     elif reading.instrument is not Instrument.GAUGE:
         if sheet.experiment.input[head.reading].kind is kinds.PRESSURE:
             instrument = "a U-tube across the taps" if reading.instrument is Instrument.U_TUBE else "a piezometer"
-            yield note("input_unused", f"`{height_name}` is not used: the reading of {instrument} already includes it.")
+            yield note(
+                "input_unused",
+                f"The difference in height (`{height_name}`) is not used: the reading of {instrument} already "
+                "includes it.",
+            )
     elif not reading.instrument_stated and reading.unit:
         metres = reading.unit.factor / _PER_METRE_OF_WATER if reading.unit.liquid_column else reading.unit.factor
         yield warning_if(
             metres < _TUBE_SCALE,
             "manometer_unclear",
-            f"{name} is taken as a gauge's reading, so `{height_name}` is allowed for. Levels in piezometers on a "
-            f"common datum already include it. Say which, as in `columns: {{{name}: {{instrument: piezometer}}}}` or "
-            "`instrument: gauge`.",
+            f"{name} is taken as a gauge's reading, so the difference in height (`{height_name}`) is allowed for. "
+            f"Levels in piezometers on a common datum already include it. Say which, as in `columns: {{{name}: "
+            "{instrument: piezometer}}` or `instrument: gauge`.",
         )

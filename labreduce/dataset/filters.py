@@ -65,8 +65,8 @@ def set_aside_excluded(sheet: Sheet, ledger: Ledger) -> Iterator[Finding]:
             example = f"{names[0]}:{key.rpartition(':')[2].strip()}"
             yield warning(
                 "input_conflict",
-                f"`exclude: {key}` fits a line in each of {listing(map(quoted, names))}, and all are left out. To "
-                f"leave out one, name its table, as in `{example}`.",
+                f"A line to leave out (`exclude: {key}`) fits a line in each of {listing(map(quoted, names))}, and "
+                f"all are left out. To leave out one, name its table, as in `{example}`.",
                 sheet.lines[rows],
             )
 
@@ -166,7 +166,7 @@ def all_hold(comparisons: list[RowTest], test: Callable[[RowTest], Mask]) -> Mas
 
 
 def reason_for(key: str, texts: list[str]) -> str:
-    return f"outside where: {key} {', '.join(texts)}"
+    return f"outside the chosen range: {key} {', '.join(texts)}"
 
 
 def apply_early_tests(sheet: Sheet, ledger: Ledger) -> dict[str, list[str]]:
@@ -268,8 +268,9 @@ def set_aside_non_readings(sheet: Sheet, ledger: Ledger) -> Iterator[Finding]:
     if len(rows):
         yield warning(
             "input_conflict",
-            f"`data` lists these rows of {sheet.tables[sheet.table_of[rows[0]]].file} twice, which would make the "
-            "result seem more certain than it is. They count once. Remove an entry, or name the file that was meant.",
+            f"The list of data files (`data`) has these rows of {sheet.tables[sheet.table_of[rows[0]]].file} twice, "
+            "which would make the result seem more certain than it is. They count once. Remove an entry, or name the "
+            "file that was meant.",
             sheet.lines[rows],
         )
 

@@ -31,8 +31,9 @@ _SAME_LIQUID_DOUBT = (
     "pressure. For levels of the working liquid itself, remove `manometer_density` or say `instrument: piezometer`."
 )
 _SLOPE_DOUBT = (
-    "is taken as a pressure, so `manometer_angle` is not applied to it. If it is a length along the sloping tube, give "
-    "the liquid's `manometer_density`. If its scale allows for the slope, say `instrument: gauge` under `columns`."
+    "is taken as a pressure, so the manometer's angle (`manometer_angle`) is not applied to it. If it is a length "
+    "along the sloping tube, give the liquid's density (`manometer_density`). If its scale allows for the slope, say "
+    "`instrument: gauge` under `columns`."
 )
 
 
@@ -125,14 +126,15 @@ def _from_length(item: Input, forms: PressureForms, unit: Unit, manometry: Manom
 def _in_gas(item: Input, reading: Interpretation) -> Interpretation:
     """No instrument shows a column of air."""
     cure = (
-        "Give the density of the manometer's liquid, as in `rig: {manometer_density: 998 kg/m^3}`, or write the unit "
-        "as mmH2O."
+        "Give the density of the manometer's liquid (as in `rig: {manometer_density: 998 kg/m^3}`), or write the "
+        "unit as mmH2O."
     )
     if reading.unit.factor < _METRE_SCALE or reading.instrument is Instrument.PIEZOMETER:
         problem = InputError(f"{item.name} is a length, and no instrument reads a column of the gas itself. {cure}")
         return replace(reading, problem=problem)
     doubt = (
-        f"is taken as a head of the gas itself; if it is, say `instrument: gauge` under `columns`. Otherwise: {cure}"
+        f"is taken as a head of the gas itself, which no manometer shows. {cure} If it is such a head, say "
+        "`instrument: gauge` under `columns`."
     )
     return replace(reading, doubt=doubt)
 
@@ -159,9 +161,9 @@ def _from_pressure(item: Input, forms: PressureForms, unit: Unit, manometry: Man
     if column.density > _HEAVY_LIQUID and item.kind is kinds.PRESSURE and not manometry.in_gas:
         return replace(
             reading,
-            doubt="is taken as a pressure. If it is read on a mercury U-tube whose lines are full "
-            "of the liquid, that is 8 % too much for water: give `manometer_density: 13550 kg/m^3`. If it is a "
-            "pressure, say `instrument: gauge` under `columns`.",
+            doubt="is taken as a pressure. If it is read on a mercury U-tube whose lines are full of the liquid, "
+            "that is 8 % too much for water: give the mercury's density (`manometer_density: 13550 kg/m^3`). If "
+            "it is a pressure, say `instrument: gauge` under `columns`.",
         )
     return reading
 

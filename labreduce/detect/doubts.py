@@ -61,7 +61,10 @@ def _unused_zeros(curve: SheetCurve) -> Iterator[str]:
             and source.phrase.says("datum", "initial")
             and any(map(source.is_like, readings))
         ):
-            yield f"The sheet has {source}, which is not used. If a column still includes it, give it as its `zero`."
+            yield (
+                f"The sheet has {source}, which is not used. If a column still includes it, subtract it (as its "
+                "`zero`)."
+            )
 
 
 def _may_hold_a_zero(candidate: Candidate) -> bool:
@@ -76,7 +79,10 @@ def _unused_factors(curve: SheetCurve) -> Iterator[str]:
     for source in _unused_constants(curve):
         says = source.phrase.says
         if source.typical != 1 and (says("correction") or (says("coefficient") and says("manometer", "calibration"))):
-            yield f"The sheet has {source}, which is not used. If it applies to a column, give it as its `scale`."
+            yield (
+                f"The sheet has {source}, which is not used. If it applies to a column, multiply by it (as its "
+                "`scale`)."
+            )
 
 
 def _unused_inputs(curve: SheetCurve) -> Iterator[str]:
@@ -91,7 +97,7 @@ def _unused_inputs(curve: SheetCurve) -> Iterator[str]:
             continue
         for column in curve.unused_columns():
             if column.unit and column.typical and name_key(column.phrase.text) == name_key(name):
-                yield f"The sheet has {column}, which is not used. If it is {item.phrase}, name it under `columns`."
+                yield f"The sheet has {column}, which is not used. If it is {item.phrase}, say so (under `columns`)."
 
 
 def _raw_readings_in_doubt(curve: SheetCurve) -> Iterator[str]:

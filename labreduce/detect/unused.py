@@ -169,8 +169,8 @@ def _looks_like_a_reading(role: Role, labels: Collection[str]) -> Finding:
     are = "looks like a reading, but is" if len(labels) == 1 else "look like readings, but are"
     return warning(
         "inferred",
-        f"{_listed(labels)} {are} not used. If it is {role.item.phrase}, name it under `columns`. If it is "
-        "another run, give it a table or an entry of `data` of its own.",
+        f"{_listed(labels)} {are} not used. If it is {role.item.phrase}, say so (under `columns`). If it is another "
+        "run, give it a table of its own (or an entry of `data`).",
     )
 
 
