@@ -197,7 +197,7 @@ def _analyse_usable_rows(dataset: Dataset, group: Group, options: FitOptions, fi
         advice = (
             "Check the readings."
             if reason is DropReason.NOT_FINITE
-            else "With `fit: {residuals: absolute}` it can be used."
+            else "A fit of absolute residuals can use it (`fit: {residuals: absolute}`)."
         )
         if len(rows):
             lost = warning("row_unusable", f"Set aside: {reason}. {advice}")

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import islice
 from typing import Any, Literal
 
+from labreduce.declare.messages import without_config_advice
 from labreduce.errors import name_lines, require_known
 from labreduce.limits import FINDING_LINES
 
@@ -122,6 +123,8 @@ class Finding:
 
     Attributes
     ----------
+    message
+        As the terminal prints it. What to type in a config is marked as `messages` describes.
     lines, file
         The lines concerned and, where the session has several files or sheets, the one that they are in.
     group
@@ -146,6 +149,11 @@ class Finding:
         file = f" of {self.file}" if self.file else ""
         lines = f"{name_lines(self.lines).capitalize()}{file}: " if self.lines else ""
         return f"{group}{lines}{self.message}"
+
+    @property
+    def plain(self) -> "Finding":
+        """The same without its advice on what to type, for a report or a page."""
+        return replace(self, message=without_config_advice(self.message))
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Finding":

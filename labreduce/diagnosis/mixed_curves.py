@@ -118,12 +118,12 @@ def _warning(sheet: Sheet, rows: Index, partition: Partition, difference: float)
     if partition.is_named:
         first_table = sheet.tables[sheet.table_of[rows].min()]
         key = BY_TABLE if partition.column is None else first_table.reference(partition.column)
-        cure = f"Fit them separately with `group_by: {key}`."
+        cure = f"Fit them separately (`group_by: {key}`)."
     else:
         rest = f"{line_key(sheet, starts[1])}-{sheet.lines[rows[-1]]}"
         cure = (
-            "Label each curve in a column and use that column for `group_by`, or keep only the first curve with "
-            f"`exclude: {{{rest}: other curves}}`."
+            "Label each curve in a column and fit them separately (`group_by`), or keep only the first curve "
+            f"(`exclude: {{{rest}: other curves}}`)."
         )
     return warning(
         "mixed_curves",

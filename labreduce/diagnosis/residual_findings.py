@@ -59,7 +59,7 @@ def outlier_findings(part: Part, without: Part | None, display: Display) -> Iter
 
 def stays_in_the_fit(display: Display, row: int) -> str:
     key = line_key(display.dataset.sheet, int(row))
-    return f"It stays in the fit: correct it, or leave it out with `exclude: {{{key}: your reason}}`."
+    return f"It stays in the fit: correct it, or leave it out (`exclude: {{{key}: your reason}}`)."
 
 
 def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding]:
@@ -75,7 +75,7 @@ def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding
         "residual_trend",
         f"{_misfit_in_words(fit)}, in a smooth pattern that random scatter would not produce{r_squared}. The law does "
         "not fit the whole range, or something drifted during the run, so the result is an average over the range. "
-        "Look at the residual plot, and narrow the range with `where` or choose another model.",
+        "Look at the residual plot, and narrow the range (`where`) or choose another model.",
     )
 
 
@@ -86,8 +86,8 @@ def departure_finding(part: Part, departure: Departure) -> Finding:
         abs(departure.miss) > _SERIOUS_DEPARTURE,
         "residual_trend",
         f"At the {end} end of the range, these rows move smoothly away from the curve through the others, to about "
-        f"{percent(abs(departure.miss))} {side} it. Probably the law or the instrument has reached "
-        "its limit there. The rows stay in the fit. Narrow the range with `where`, or choose another model.",
+        f"{percent(abs(departure.miss))} {side} it. Probably the law or the instrument has reached its limit there. "
+        "The rows stay in the fit. Narrow the range (`where`), or choose another model.",
         part.view.lines[departure.rows],
     )
 
@@ -148,11 +148,10 @@ def assumed_zeros(trials: Trials, evidence: Sequence[Evidence], display: Display
             effects.append(f"{amount} in {given.item.phrase} would move {result} by {percent(moved[result])}")
             keys.append(f"`{zero_key(sheet, given)}`")
     if effects:
-        errors = ", and one of ".join(effects)
         yield note(
             "assumed",
-            f"These readings could not show a zero error, so none is assumed. An error of {errors}. Read the gauge at "
-            f"rest and give that as {listing(keys)}, even if it is 0.",
+            f"A zero error could not show: {listing(effects)}. Read the gauge at rest and give that as "
+            f"{listing(keys)}, even if it is 0.",
         )
 
 

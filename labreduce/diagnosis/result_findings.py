@@ -92,7 +92,7 @@ def examine_fits(part: Part, display: Display) -> Iterator[Finding]:
         yield note(
             "no_uncertainty",
             f"There are too few rows to show their scatter, so no uncertainty can be given for {listing(bare)}. Take "
-            "more rows, or state each reading's `uncertainty` under `columns`.",
+            "more rows, or state each reading's uncertainty (`uncertainty` under `columns`).",
         )
 
 
@@ -123,7 +123,7 @@ def _simpler_model(fit: Fit, ranking: Sequence[Fit], *, without: str) -> str:
         return ""
     law = (nested or adequate)[0].objective.law.name
     key = law.lower().replace(" ", "_").replace("-", "_")
-    return f"The simpler {law} model does not need it: `fit: {{model: {key}}}`."
+    return f"The simpler {law} model does not need it (`fit: {{model: {key}}}`)."
 
 
 def _vague(part: Part, fit: Fit) -> list[str]:
@@ -141,7 +141,7 @@ def _not_determined(fit: Fit, vague: Sequence[str]) -> Finding:
     return warning(
         "not_determined",
         f"The readings cannot separate the parameters of the {fit.objective.law.name}{unsettled}, so {outcome}. "
-        "Measure over a wider range, choose a simpler model, or fix a parameter with `fit.fix`.",
+        "Measure over a wider range, choose a simpler model, or fix a parameter (`fit.fix`).",
     )
 
 

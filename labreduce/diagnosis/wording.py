@@ -97,6 +97,8 @@ class Wording(NamedTuple):
         A clause that says what is wrong.
     where
         A few words on where to correct it, if the clause does not say.
+    to_type
+        The config keys that hold it or would correct it, in backticks.
     place
         Those fields of a `Slip` that locate it.
     """
@@ -106,9 +108,12 @@ class Wording(NamedTuple):
     written: str
     meant: str
     place: Mapping[str, Any]
+    to_type: str = ""
 
     def __str__(self) -> str:
-        return f"{self.fault} ({self.where})" if self.where else self.fault
+        if not self.to_type:
+            return f"{self.fault} ({self.where})" if self.where else self.fault
+        return f"{self.fault}: {self.where} ({self.to_type})" if self.where else f"{self.fault} ({self.to_type})"
 
 
 def wording(correction: Correction, sheet: Sheet) -> Wording:
@@ -199,15 +204,15 @@ def _config_key(sheet: Sheet, given: Given) -> str:
     return f"{given.origin}.{name}"
 
 
-def _whole_place(sheet: Sheet, inputs: Sequence[Given]) -> tuple[str, dict[str, Any]]:
-    """Where some columns or constants are: in words, and as the fields of a `Slip`."""
+def _whole_place(sheet: Sheet, inputs: Sequence[Given]) -> tuple[str, str, dict[str, Any]]:
+    """Where some inputs are: the columns in words, or else the constants' keys; and the fields of a `Slip`."""
     first = inputs[0]
     if first.columns:
         headers = [quoted(_column_place(*_first_column(sheet, given))["column"]) for given in inputs if given.columns]
         noun = "columns" if len(headers) > 1 else "column"
-        return f"{noun} {listing(headers, most=3)}", _column_place(*_first_column(sheet, first))
+        return f"{noun} {listing(headers, most=3)}", "", _column_place(*_first_column(sheet, first))
     keys = dict.fromkeys(f"`{_config_key(sheet, given)}`" for given in inputs if not given.columns)
-    return listing(keys), {"key": _config_key(sheet, first)}
+    return "", listing(keys), {"key": _config_key(sheet, first)}
 
 
 def _of_a_cell(correction: Retype, sheet: Sheet) -> Wording:
@@ -236,10 +241,11 @@ def _of_a_zero(correction: Rezero, sheet: Sheet) -> Wording:
     amount = typed_amount(sheet, given, abs(correction.offset))
     return Wording(
         fault=f"{_phrase(sheet, correction.inputs)} reads {amount} too {too} in every row",
-        where=f"a zero error: read the gauge at rest, and give that as `{key}`",
+        where="a zero error, so read the gauge at rest and give that as its zero",
         written=typed_amount(sheet, given, stated, digits=_TYPED_FIGURES),
         meant=zero,
         place=_column_place(*_first_column(sheet, given)) | {"key": key},
+        to_type=f"`{key}`",
     )
 
 
@@ -260,9 +266,9 @@ def _of_a_unit(correction: Rescale, sheet: Sheet) -> Wording:
     written = unit.text if unit else ""
     phrase = _phrase(sheet, correction.inputs)
     verb = "are" if len({given.item.numbered_from or given.item.name for given in correction.inputs}) > 1 else "is"
-    where, place = _whole_place(sheet, correction.inputs)
+    where, keys, place = _whole_place(sheet, correction.inputs)
     fault = f"{phrase} {verb} in {pretty_unit(correction.unit)}, not {pretty_unit(written)}"
-    return Wording(fault=fault, where=where, written=written, meant=correction.unit, place=place)
+    return Wording(fault=fault, where=where, written=written, meant=correction.unit, place=place, to_type=keys)
 
 
 def _of_a_factor(correction: Rescale, sheet: Sheet) -> Wording:
@@ -273,12 +279,14 @@ def _of_a_factor(correction: Rescale, sheet: Sheet) -> Wording:
     number = value / (first.unit.factor if first.unit else float(np.median(first.per_typed)))
     written, meant = (with_unit(significant(one, 6), unit) for one in (number, number * correction.factor))
     phrase = _phrase(sheet, correction.inputs)
-    where, place = _whole_place(sheet, correction.inputs)
+    where, keys, place = _whole_place(sheet, correction.inputs)
     if correction.story:
         and_so_on = "" if first.constant and len(correction.inputs) == 1 else ", and so on"
-        fault, where = correction.story.format(phrase), f"{where}: {written} should be {meant}{and_so_on}"
+        example = f"{written} should be {meant}{and_so_on}"
+        fault, where = correction.story.format(phrase), f"{where}: {example}" if where else example
     elif correction.kind is MistakeKind.SIGN:
         fault = f"{phrase} has the wrong sign"
     else:
-        fault, where = f"{phrase} {written} should be {meant}", f"{_TYPING_MISTAKES[correction.kind]} in {where}"
-    return Wording(fault=fault, where=where, written=written, meant=meant, place=place)
+        mistake = _TYPING_MISTAKES[correction.kind]
+        fault, where = f"{phrase} {written} should be {meant}", f"{mistake} in {where}" if where else mistake
+    return Wording(fault=fault, where=where, written=written, meant=meant, place=place, to_type=keys)

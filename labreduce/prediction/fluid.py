@@ -176,7 +176,10 @@ def read_fluid(keys: SystemFluidKeys, known: KnownValues, reader: Reader) -> Non
             read_fitted_fluid(keys, known, reader)
     elif keys.group is not None:
         known.findings.append(
-            note("input_unused", "`fluid.group` is given, but there are no `results` to pick it from.")
+            note(
+                "input_unused",
+                "A group (`fluid.group`) is named, but there are no fitted results (`results`) to pick it from.",
+            )
         )
     known.given |= looked_up_properties(name, FLUID_INPUTS, known.given)
     choices = Choices(stated={FLUID: name}, given=frozenset(known.given))
@@ -218,7 +221,7 @@ def _away_from_room_temperature(known: KnownValues) -> Iterator[Finding]:
         return
     message = f"The properties of {known.fluid} are known here only at 20 °C, and the fluid is {away:.0f} K from that."
     if "viscosity" in looked_up:
-        message += " Viscosity changes by several per cent for each kelvin: state it under `fluid`."
+        message += " Viscosity changes by several per cent for each kelvin: state it (under `fluid`)."
     yield warning_if("viscosity" in looked_up, "outside_validity", message)
 
 

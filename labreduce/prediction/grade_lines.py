@@ -224,7 +224,10 @@ def check_cavitation(steady: SteadyFlow, lines: GradeLines, *, fluid: str) -> It
     elif vapour_pressure is None and _absolute_pressure(0, steady.values) - pressure > _SLIGHT_SUCTION:
         is_likely = fluid in _VOLATILE or _would_boil_water(pressure, steady.values)
         if is_likely or lines.placement is Placement.STATED:
-            doubt = "The liquid would cavitate if its vapour pressure is above that: give `fluid.vapour_pressure`."
+            doubt = (
+                "The liquid would cavitate if its vapour pressure is above that: give its vapour pressure "
+                "(`fluid.vapour_pressure`)."
+            )
             yield warning_if(is_likely, "outside_validity", f"{seen}. {doubt}")
     if lines.pump_inlet:
         yield from _check_pump_inlet(steady, lines, inlet=lines.pump_inlet, vapour_pressure=vapour_pressure)
@@ -304,7 +307,7 @@ def _advice(steady: SteadyFlow, lines: GradeLines) -> str:
     cure = "Lower that point, or lose less head before it."
     if lines.placement is Placement.HIGHEST:
         key = "junction_elevation" if isinstance(steady.system, Junction) else "inlet_elevation"
-        return f"{cure} If the pipes lie lower, give `{key}`."
+        return f"{cure} If the pipes lie lower, give their elevation (`{key}`)."
     if lines.placement is Placement.LOWER_END_OPEN:
-        return f"{cure} If that end is under pressure, give it as `fluid.pressure`."
+        return f"{cure} If that end is under pressure, give that pressure (`fluid.pressure`)."
     return cure

@@ -84,10 +84,10 @@ def _against_the_flow(mouths: _Mouths) -> Iterator[Finding]:
     """Which way a reservoir's flow runs is not known when its fittings are written."""
     for pipe in mouths.discharging:
         if pipe.pipe.has_entrance and not pipe.pipe.has_exit:
-            yield _wrong_mouth(pipe, "into its reservoir, so its mouth is an `exit` and not an entrance")
+            yield _wrong_mouth(pipe, "into its reservoir, so its mouth is an exit and not an entrance")
     for pipe in mouths.drawing:
         if pipe.pipe.has_exit and not pipe.pipe.has_entrance:
-            yield _wrong_mouth(pipe, "out of its reservoir, so its mouth is an `entrance` and not an exit")
+            yield _wrong_mouth(pipe, "out of its reservoir, so its mouth is an entrance and not an exit")
 
 
 def _wrong_mouth(pipe: PipeFlow, truth: str) -> Finding:
@@ -112,8 +112,8 @@ def _omitted_losses(omissions: Sequence[_Omission]) -> Iterator[Finding]:
     yield warning_if(
         worst.fraction > _WORTH_A_WARNING,
         "end_effects",
-        f"No loss is counted for {names}. At this flow that would add {effect}. Under `fittings`, list `entrance` "
-        "and `exit`, and a K for a change of bore.",
+        f"No loss is counted for {names}. At this flow that would add {effect}. List the entrance, the exit and a K "
+        "for a change of bore (`entrance`, `exit` and `K` under `fittings`).",
     )
 
 
@@ -185,6 +185,6 @@ def _uncovered_mouths(lines: GradeLines) -> Iterator[Finding]:
             yield warning(
                 "input_conflict",
                 f"The pipe's mouth is {metres(tank.pressure_head)} above the level of {tank.place}, but the result "
-                "assumes that it is under the surface. Check the elevation and each `rise`. If it discharges into the "
-                "air, give the height of the mouth as that level.",
+                "assumes that it is under the surface. Check the elevation and each pipe's rise (`rise`). If it "
+                "discharges into the air, give the height of the mouth as that level.",
             )

@@ -141,7 +141,7 @@ def _stated_friction(pipes: Sequence[PipeFlow], values: Values) -> Iterator[Find
         yield warning(
             "outside_validity",
             f"The flow in {pipe_names(unlike_laminar)} is laminar, where the friction factor is 64/Re and not the one "
-            "that is given. Leave `friction_factor` out, or check the viscosity.",
+            "that is given. Leave the stated factor out (`friction_factor`), or check the viscosity.",
         )
     turbulent = [pipe for pipe in pipes if pipe.reynolds >= TURBULENT_ABOVE]
     too_smooth = [
@@ -224,8 +224,8 @@ def _compressible(steady: SteadyFlow, lines: GradeLines) -> Iterator[Finding]:
             "outside_validity",
             f"The gas is assumed to have a constant density, but its pressure changes by {percent(pressure_change)} "
             f"of {significant(pressure / 1000)} kPa and it reaches Mach {significant(mach, 2)}. The assumption is "
-            f"valid up to about {percent(_MOST_PRESSURE_CHANGE)} and Mach {_MOST_MACH}. Is its absolute "
-            "`fluid.pressure` right?",
+            f"valid up to about {percent(_MOST_PRESSURE_CHANGE)} and Mach {_MOST_MACH}. Is its absolute pressure "
+            "(`fluid.pressure`) right?",
         )
 
 
@@ -241,8 +241,8 @@ def _other_solutions(steady: SteadyFlow) -> Iterator[Finding]:
         yield warning(
             "not_determined",
             f"A {line.unknown} of {amounts} gives the same pressure drop, since the fluid regains pressure where it "
-            "slows. The smallest solution is given. If the line widens suddenly, give that loss as a K under "
-            "`fittings`.",
+            "slows. The smallest solution is given. If the line widens suddenly, give that loss as a K (under "
+            "`fittings`).",
         )
 
 
@@ -281,7 +281,7 @@ def _column_of_gas(key: str) -> Finding:
     return warning(
         "manometer_unclear",
         f"{key} is read as a head of the gas itself, which no instrument shows. If it was read on a manometer, the "
-        "result is far from correct: give it as a `pressure_drop` in mmH2O or Pa.",
+        "result is far from correct: give it as a pressure drop (`pressure_drop`) in mmH2O or Pa.",
     )
 
 
@@ -303,7 +303,7 @@ def _height_may_be_in_it(*, metres_per_unit: float) -> Finding:
     return warning_if(
         metres_per_unit < _TUBE_SCALE,
         "manometer_unclear",
-        "pressure_drop is read as the difference of two gauges, so part of it is used to lift the fluid. Levels in "
-        "piezometers on a common datum already include the rise: for those, leave `rise` out. For gauges, give it in "
-        "kPa.",
+        "The pressure drop is read as the difference of two gauges, so part of it is used to lift the fluid. Levels "
+        "in piezometers on a common datum already include the rise: for those, leave the rise out (`rise`). For "
+        "gauges, give it in kPa.",
     )

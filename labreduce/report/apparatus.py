@@ -19,7 +19,7 @@ from labreduce.quantities.kinds import Variable
 from labreduce.quantities.numbers import NO_VALUE, plus_minus, pretty_unit, significant, to_like_decimals, with_unit
 from labreduce.report.equations import rows_held_for
 from labreduce.report.model import Block, Words, heading, inline, paragraph, plain_text, table, without_empty_columns
-from labreduce.report.shown import column_header, group_title, labelled, with_keys_as_code
+from labreduce.report.shown import column_header, group_title, labelled, with_keys_in_words
 
 # The table of constants: each one's value, and where it came from.
 
@@ -339,7 +339,13 @@ def set_aside_section(analysis: Analysis) -> list[Block]:
     for reason, rows in ledger.by_reason().items():
         if len(rows):
             _noun, _, numbers = _named(sheet.lines[rows]).partition(" ")
-            reasons.append([numbers, f"{len(rows):,}", with_keys_as_code(reason)])
+            reasons.append(
+                [
+                    numbers,
+                    f"{len(rows):,}",
+                    with_keys_in_words(reason, sheet.experiment.input | analysis.dataset.variables),
+                ]
+            )
     if reasons:
         blocks.append(table(["Lines", "Rows", "Why"], reasons))
     if len(analysis.not_fitted):

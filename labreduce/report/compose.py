@@ -46,6 +46,7 @@ def compose(
         meaning=meant.common,
         results=results,
         findings=analysis.findings,
+        variables=experiment.input | experiment.output | variables,
         charts=charts_of(analysis, experiment.output | variables),
         from_readings=True,
         sections={

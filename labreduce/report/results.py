@@ -353,7 +353,7 @@ def scatter_only_caveat(analysis: Analysis) -> list[Block]:
         return []
     caveat = (
         "No uncertainty is stated for the rig or for a zero, so the results are probably less certain than shown. "
-        "Add them in the config, as in 25 ± 0.1 mm."
+        "Give each size with its uncertainty, as in 25 ± 0.1 mm."
     )
     return [paragraph(caveat)]
 

@@ -51,8 +51,8 @@ class FindingsSections(NamedTuple):
     checks: list[Block]
 
 
-def findings_sections(findings: Sequence[Finding], results: Mapping[str, Variable]) -> FindingsSections:
-    """Each finding once, with its symptoms folded beneath it. `results` are those that a message may name."""
+def findings_sections(findings: Sequence[Finding], variables: Mapping[str, Variable]) -> FindingsSections:
+    """Each finding once, with its symptoms folded beneath it. `variables` are those that a message may name."""
     if not findings:
         return FindingsSections([], [paragraph("The checks found no problems.")])
     causes = sorted(folded(findings), key=lambda pair: pair[0].level != "warning")
@@ -60,27 +60,27 @@ def findings_sections(findings: Sequence[Finding], results: Mapping[str, Variabl
     first_count = min(warning_count, _MOST_IN_DIAGNOSIS)
     first, later = causes[:first_count], causes[first_count:]
 
-    diagnosis = _listed(first, results)
+    diagnosis = _listed(first, variables)
     if warning_count > first_count:
         diagnosis.append(paragraph(f"See {counted(warning_count - first_count, 'more warning')} among the checks."))
-    checks = _listed(later[:MOST_FINDINGS], results)
+    checks = _listed(later[:MOST_FINDINGS], variables)
     if len(later) > MOST_FINDINGS:
         checks.append(paragraph(f"{len(later) - MOST_FINDINGS} more are in results.json."))
     return FindingsSections(diagnosis, checks)
 
 
-def _listed(causes: Sequence[tuple[Finding, list[Finding]]], results: Mapping[str, Variable]) -> list[Block]:
+def _listed(causes: Sequence[tuple[Finding, list[Finding]]], variables: Mapping[str, Variable]) -> list[Block]:
     blocks = []
     for cause, symptoms in causes:
-        blocks.append(paragraph(*_worded(cause, results)))
+        blocks.append(paragraph(*_worded(cause, variables)))
         if symptoms:
             opening = f"This also explains {counted(len(symptoms), 'other finding')}"
-            blocks.append(folded_list(opening, (_worded(symptom, results) for symptom in symptoms[:MOST_FINDINGS])))
+            blocks.append(folded_list(opening, (_worded(symptom, variables) for symptom in symptoms[:MOST_FINDINGS])))
     return blocks
 
 
-def _worded(finding: Finding, results: Mapping[str, Variable]) -> Inline:
-    return inline([strong(f"{finding.level.capitalize()}."), " ", *for_a_reader(str(finding), results)])
+def _worded(finding: Finding, variables: Mapping[str, Variable]) -> Inline:
+    return inline([strong(f"{finding.level.capitalize()}."), " ", *for_a_reader(str(finding.plain), variables)])
 
 
 # Putting the sections in order: the standard way, or by a course's template.
@@ -295,6 +295,8 @@ class ReportContent:
         The kind of work, which serves as the title where the config gives none.
     measured, meaning
         The summary's sentences before the results and after them.
+    variables
+        Besides the results, those that a finding may call by their keys.
     charts
         The first is the main figure.
     from_readings
@@ -313,6 +315,7 @@ class ReportContent:
     meaning: Sequence[str] = ()
     results: Sequence[Shown]
     findings: Sequence[Finding]
+    variables: Mapping[str, Variable] = field(default_factory=dict)
     charts: Sequence[CaptionedChart]
     from_readings: bool
     sections: Sections
@@ -345,7 +348,8 @@ def compose_report(
     budget, budget_charts = _budget(content)
     monte_carlo = monte_carlo_table(content.results, provenance.get("monte_carlo_draws", 0))
     results = results_tables(content.results)
-    findings = findings_sections(content.findings, {one.variable.name: one.variable for one in content.results})
+    named = {**content.variables, **{one.variable.name: one.variable for one in content.results}}
+    findings = findings_sections(content.findings, named)
     figures = [figure(captioned.chart, captioned.caption) for captioned in content.charts]
     sections = {
         **own_text.sections,

@@ -115,23 +115,23 @@ _USERS_TEXT_OR_KEY = re.compile(r"(?<!\w)'[^']*'|(?P<key>\b[A-Za-z][\w.]*_[\w.]*
 _SENTENCE_ENDS = (". ", "? ")
 
 
-def for_a_reader(message: str, results: Mapping[str, Variable]) -> Inline:
-    """The key of one of the `results` becomes its name in words. Any other key is set as something to type."""
+def for_a_reader(message: str, variables: Mapping[str, Variable]) -> Inline:
+    """The key of one of the `variables` becomes its name in words. Any other key is set as something to type."""
     runs: Inline = []
     for position, run in enumerate(with_code(message)):
         if run.style == "code":
             runs.append(run)
         else:
-            runs += inline(list(_pieces(run.text, results, opens_message=position == 0)))
+            runs += inline(list(_pieces(run.text, variables, opens_message=position == 0)))
     return runs
 
 
-def with_keys_as_code(text: str) -> Inline:
+def with_keys_in_words(text: str, variables: Mapping[str, Variable]) -> Inline:
     """For what may be the user's own words, in which a backtick is only a backtick."""
-    return inline(list(_pieces(text, {}, opens_message=True)))
+    return inline(list(_pieces(text, variables, opens_message=False)))
 
 
-def _pieces(text: str, results: Mapping[str, Variable], *, opens_message: bool) -> Iterator[str | TextRun]:
+def _pieces(text: str, variables: Mapping[str, Variable], *, opens_message: bool) -> Iterator[str | TextRun]:
     start = 0
     for found in _USERS_TEXT_OR_KEY.finditer(text):
         key = found["key"]
@@ -139,11 +139,11 @@ def _pieces(text: str, results: Mapping[str, Variable], *, opens_message: bool) 
             continue
         before = text[: found.start()]
         yield before[start:]
-        if key not in results:
+        if key not in variables:
             yield TextRun(key, "code")
         elif before.endswith(_SENTENCE_ENDS) or (opens_message and not before):
-            yield results[key].label
+            yield variables[key].label
         else:
-            yield results[key].noun
+            yield variables[key].noun
         start = found.end()
     yield text[start:]

@@ -26,7 +26,7 @@ from labreduce.web.grid import suspect_cells
 
 # Names and messages as the page shows them.
 
-_BY_A_CONFIG = re.compile(r"(?<=leave it out )with `exclude:[^`]*`")
+_BY_A_CONFIG = re.compile(r"(?<=leave it out )\(`exclude:[^`]*`\)")
 _IDENTIFIER = re.compile(r"`(\w+)`|\b([a-z]+(?:_[a-z]+)+)\b")
 
 

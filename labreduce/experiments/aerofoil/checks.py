@@ -108,7 +108,7 @@ def _check_balance(view: View) -> Iterator[Finding]:
         yield note(
             "outside_validity",
             "The rows are at different speeds, and are fitted as one curve. The stall and the drag change with the "
-            "Reynolds number. To see that, use `group_by` with the column of the speed.",
+            "Reynolds number. To see that, fit each speed separately (`group_by` with its column).",
         )
 
 
@@ -132,7 +132,8 @@ def _check_taps(view: View) -> Iterator[Finding]:
         yield note(
             "assumed",
             "The shape of the section is not given, so the force along the chord is left out: there is no pressure "
-            "drag, and the lift is a little low at a large angle. Give each tap's y/c, or the section's `naca` number.",
+            "drag, and the lift is a little low at a large angle. Give each tap's y/c, or the section's NACA number "
+            "(`naca`).",
         )
     else:
         place, height = (np.atleast_2d(taps.at_each_tap(values, name))[0] for name in ("place", "height"))
@@ -146,7 +147,7 @@ def _check_taps(view: View) -> Iterator[Finding]:
         yield note(
             "assumed",
             "No tap's surface is given, so the first taps are taken to be on the upper surface. If they are on the "
-            "lower, the lift has the wrong sign: give each tap's `surface`.",
+            "lower, the lift has the wrong sign: give each tap's surface (`surface`).",
         )
     shortfall = view.typical("tap_shortfall")
     if shortfall > NOTABLE_SHORTFALL:
@@ -165,8 +166,8 @@ def _check_walls(view: View) -> Iterator[Finding]:
     if walls is None:
         yield note(
             "blockage",
-            "The tunnel's walls are not allowed for. Give `tips`, closed or free, with the chord and the span, and the "
-            "tunnel's height and width.",
+            "The tunnel's walls are not allowed for. Say whether the tips are closed or free (`tips`), and give the "
+            "chord and the span, and the tunnel's height and width.",
         )
         return
     slope = theory.lift_slope(view).value or 1.0
@@ -212,6 +213,6 @@ def interpret_sweep(view: View) -> Iterator[str]:
     wing = theory.wing_slope(view)
     if wing and wing.value and theory.tips(view) is None:
         yield (
-            "Thin-aerofoil theory is for a model that spans the tunnel. With free tips (`tips: free`), "
-            f"{wing.source} gives {significant(wing.value, 3)} per radian at this aspect ratio."
+            f"Thin-aerofoil theory is for a model that spans the tunnel. With free tips, {wing.source} gives "
+            f"{significant(wing.value, 3)} per radian at this aspect ratio."
         )

@@ -168,9 +168,9 @@ def check(view: View) -> Iterator[Finding]:
     if "torque" in view.choices.given and "apparent_viscosity" in view:
         yield warning(
             "input_unused",
-            "The sheet has a torque, but without bob_radius and bob_length it cannot be used, so the viscosity column "
-            "is read as a spindle viscometer's reading. If the instrument gives true shear rates, use `flow_curve` "
-            "instead.",
+            "The sheet has a torque, but without the bob's radius and length (`bob_radius`, `bob_length`) it cannot "
+            "be used, so the viscosity column is read as a spindle viscometer's reading. If the instrument gives "
+            "true shear rates, reduce it as a flow curve (`experiment: flow_curve`).",
         )
     if "torque_percent" in view:
         yield from _check_torque_range(view)
@@ -184,7 +184,7 @@ def _check_torque_range(view: View) -> Iterator[Finding]:
         yield warning(
             "outside_validity",
             "The torque is below a tenth of the spring's range, where its error is over 10 % of the reading. Use a "
-            "larger spindle or a higher speed, or leave these rows out with `where: {torque_percent: '>= 10 %'}`.",
+            "larger spindle or a higher speed, or leave these rows out (`where: {torque_percent: '>= 10 %'}`).",
             view.lines_where(low),
         )
 
@@ -198,8 +198,8 @@ def _check_gap(view: View) -> Iterator[Finding]:
             "not_laminar",
             f"The gap's Reynolds number reaches {significant(_gap_reynolds(view).max(), 3)}{supposing}. Above "
             f"{significant(onset, 3)} a turning bob causes Taylor vortices, whose extra torque looks like "
-            "shear-thickening. Leave these speeds out with `where`. If the cup turns and the bob is still, the flow "
-            "is stable and you can keep these speeds.",
+            "shear-thickening. Leave these speeds out (`where`). If the cup turns and the bob is still, the flow is "
+            "stable and you can keep these speeds.",
             view.lines_where(vortices),
         )
     if "yield_stress" in view.results:

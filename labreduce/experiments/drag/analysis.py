@@ -131,7 +131,7 @@ def check(view: View) -> Iterator[Finding]:
         yield warning(
             "outside_validity",
             "Cd changes a lot over this range of Re, so one value of Cd does not describe it. Read the figure, or "
-            "choose a range with `where`.",
+            "choose a range (`where`).",
         )
     if "blockage" in view:
         yield from _check_blockage(view)

@@ -101,8 +101,8 @@ def check(view: View) -> Iterator[Finding]:
     if "tube_diameter" not in view.choices.given:
         yield note(
             "outside_validity",
-            "No `tube_diameter` is given, so the effect of the wall is not corrected. The wall raises the result by 2 "
-            "% for each 1 % of the bore that the sphere fills.",
+            "The tube's bore (`tube_diameter`) is not given, so the effect of the wall is not corrected. The wall "
+            "raises the result by 2 % for each 1 % of the bore that the sphere fills.",
         )
 
 

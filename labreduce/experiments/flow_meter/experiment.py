@@ -105,16 +105,16 @@ def _check_expansion(view: View) -> Iterator[Finding]:
         yield note(
             "assumed",
             "No upstream pressure is given, so the expansibility of the air is calculated for "
-            f"{_upstream_pressure(view)}. If the meter is under pressure or suction, give the absolute pressure at its "
-            "upstream tap as `fluid.pressure`.",
+            f"{_upstream_pressure(view)}. If the meter is under pressure or suction, give the absolute pressure at "
+            "its upstream tap (`fluid.pressure`).",
         )
     beyond = view["pressure_ratio"] < meters.LEAST_PRESSURE_RATIO
     if beyond.any():
         yield warning(
             "outside_validity",
             f"The pressure drop is over {percent(1 - meters.LEAST_PRESSURE_RATIO)} of the upstream pressure, "
-            f"{_upstream_pressure(view)}, where ISO 5167's expansibility is not valid. Check the unit of the drop, and "
-            "`fluid.pressure`.",
+            f"{_upstream_pressure(view)}, where ISO 5167's expansibility is not valid. Check the unit of the drop, "
+            "and the upstream pressure (`fluid.pressure`).",
             view.lines_where(beyond),
         )
 
@@ -128,8 +128,8 @@ def _check_other_gas(view: View) -> Iterator[Finding]:
         yield warning(
             "outside_validity",
             f"The density is that of a gas, and the pressure drop reaches {percent(drop / ATMOSPHERE)} of one "
-            "atmosphere. The expansibility of the gas is not included, so Cd is too low. If the gas is air, write "
-            "`fluid.name: air`.",
+            "atmosphere. The expansibility of the gas is not included, so Cd is too low. If the gas is air, say so "
+            "(`fluid.name: air`).",
         )
 
 
@@ -154,8 +154,8 @@ def _check_geometry(view: View) -> Iterator[Finding]:
             meter != Meter.ORIFICE,
             "outside_validity",
             f"No pipe bore is given, so the {meter} is assumed to be fed from a tank. In a pipe, that makes Cd too "
-            "high by the factor 1/√(1 − β⁴): give the bore as `rig.diameter`. If it does discharge from a tank, write "
-            "`type: free_jet`.",
+            "high by the factor 1/√(1 − β⁴): give the pipe's diameter (`rig.diameter`). If it does discharge from a "
+            "tank, write `type: free_jet`.",
         )
     elif "reynolds" in view and not np.isfinite(_standard_cd_of_rows(view)).any():
         yield note(

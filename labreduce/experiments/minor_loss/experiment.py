@@ -101,7 +101,8 @@ def handbook(view: View) -> Reference:
 def loss_reference(view: View) -> Reference:
     reference, name = handbook(view), view.choices["fitting"]
     advice = (
-        "Check the bore, the sign of the reading (inlet minus outlet), and that `length` takes off the pipe's friction."
+        "Check the bore, the sign of the reading (inlet minus outlet), and that the length of pipe between the taps "
+        "is given (`length`)."
     )
     is_valve = name in VALVES or "valve" in name  # a label of the user's own may name one too
     lowest = reference.value / BELOW_HANDBOOK if reference.value else LEAST_K
@@ -145,13 +146,14 @@ def _check_bores(view: View) -> Iterator[Finding]:
         if fitting in CHANGES_OF_BORE and widens != (fitting == "enlargement"):
             yield warning(
                 "input_conflict",
-                f"The two bores do not make a sudden {fitting}, and may be swapped: `diameter` is the one upstream.",
+                f"The two bores do not make a sudden {fitting}, and may be swapped: the first (`diameter`) is the one "
+                "upstream.",
             )
     elif fitting not in fittings.FITTINGS and CHANGE_OF_SECTION.search(fitting):
         yield warning(
             "outside_validity",
             f"The fitting {quoted(fitting)} has only one bore given, so the change of velocity head is left out of K. "
-            "Give the other as `rig.outlet_diameter`; or, if one side is a tank, write `fitting: entrance` or `exit`.",
+            "Give the other (`rig.outlet_diameter`). If one side is a tank, write `fitting: entrance` or `exit`.",
         )
 
 

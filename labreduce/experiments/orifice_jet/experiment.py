@@ -370,7 +370,7 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda distance, drop: (distance == 0) ^ (drop == 0),
             reason="only one of distance and drop is zero, though both start from the same point of the jet",
-            advice="If the gauges do not read zero there, give each its `zero`",
+            advice="If the gauges do not read zero there, give each its zero reading (`zero`)",
         ),
         Rule(
             broken=_does_not_drain,

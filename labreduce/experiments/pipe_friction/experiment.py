@@ -314,7 +314,8 @@ EXPERIMENT = Experiment(
         Rule(
             broken=lambda head_loss: head_loss <= 0,
             reason="the loss is zero or negative, which friction cannot be",
-            advice="Usually the taps are swapped, the gauge's zero is off, or `rise` has the wrong sign",
+            advice="Usually the taps are swapped, the gauge's zero is off, or the pipe's rise (`rise`) has the wrong "
+            "sign",
             code="negative_loss",
         ),
         Rule(

@@ -57,8 +57,8 @@ def _check(view: View) -> Iterator[Finding]:
         yield warning(
             "outside_validity",
             f"n varies by {significant(float(np.ptp(view['n'])), 2)} between the temperatures, and the unit of K with "
-            "it, so the activation energy is valid only at a shear rate of 1 s⁻¹. Fix n with `fit.fix` so that every "
-            "K has the same unit.",
+            "it, so the activation energy is valid only at a shear rate of 1 s⁻¹. Fix n (`fit.fix`) so that every K "
+            "has the same unit.",
         )
 
 

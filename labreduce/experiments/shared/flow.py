@@ -137,7 +137,7 @@ ALTERNATIVES = (
         "2 <gravity> <meter_drop_head>",
         when=~given("meter_pipe_diameter"),
         caution="The flow meter is taken as fed from a tank. In a pipe, that makes the flow too low by the factor "
-        "√(1 − β⁴), unless meter_coefficient includes it. Give the bore as `rig.meter_pipe_diameter`.",
+        "√(1 − β⁴), unless the meter's coefficient includes it. Give the pipe's bore (`rig.meter_pipe_diameter`).",
     ),
     _from_meter(
         r"\frac{2 <gravity> <meter_drop_head>}{1 - (<meter_diameter>/<meter_pipe_diameter>)^4}",

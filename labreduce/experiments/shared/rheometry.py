@@ -126,12 +126,14 @@ EXPECTATIONS = (
             value=1.0,
             source="a Newtonian fluid",
             limits=_NEWTONIAN_INDEX,
-            advice="The fluid is not Newtonian over this range, so one viscosity does not describe it. "
-            "Try `model: auto`.",
+            advice="The fluid is not Newtonian over this range, so one viscosity does not describe it. Try another "
+            "model (`model: auto`).",
         ),
     ),
 )
-ZERO_CAUTION = "The fluid may instead have a yield stress, which has the same effect: try `fit: {model: auto}`."
+ZERO_CAUTION = (
+    "The fluid may instead have a yield stress, which has the same effect: try a model with one (`fit: {model: auto}`)."
+)
 CHECKS_MADE = (
     "The models are ranked by AICc. The behaviour is named only if the 95 % intervals support it.",
     "Rows at temperatures more than 3 K apart in one fit give a warning, and so does a test at one constant rate.",
@@ -203,15 +205,15 @@ def check(view: View) -> Iterator[Finding]:
         yield warning(
             "not_determined",
             f"The shear rates lie within {percent(_ONE_RATE)} of one another, so this is a test at one constant rate "
-            "and not a flow curve. Vary the rate, or use `model: newtonian` for the viscosity at this one.",
+            "and not a flow curve. Vary the rate, or fit only the viscosity at this one (`model: newtonian`).",
         )
     temperatures = view.known("temperature")
     if len(temperatures) and np.ptp(temperatures) > _ONE_TEMPERATURE:
         yield warning(
             "mixed_temperatures",
             f"The rows span {significant(float(np.ptp(temperatures)), 3)} K and are fitted as one fluid, though "
-            "viscosity changes by several per cent for each kelvin. Fit them separately with `group_by: temperature`, "
-            "or choose with `where`.",
+            "viscosity changes by several per cent for each kelvin. Fit them separately (`group_by: temperature`), "
+            "or keep one temperature (`where`).",
         )
 
 

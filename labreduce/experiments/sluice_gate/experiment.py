@@ -55,7 +55,8 @@ ENERGY_EQUATION = Law(
     starts=lambda ideal_flow, ratio, flow: [[float(np.median(flow / ideal_flow))]],
 )
 _OPENING_ADVICE = (
-    "Check the opening (its zero is the bed) and the flow. If the jet was drowned, give `tailwater_depth`."
+    "Check the opening (its zero is the bed) and the flow. If the jet was drowned, give the tailwater's depth "
+    "(`tailwater_depth`)."
 )
 
 

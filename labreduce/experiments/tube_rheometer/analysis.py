@@ -192,8 +192,9 @@ def check(view: View) -> Iterator[Finding]:
         yield warning(
             "end_effects",
             f"If the tube is fed from a reservoir, up to {percent(share[fast].max())} of the drop{_supposing(view)} "
-            "goes to kinetic energy and not to friction, which looks like shear-thickening. `rig: {inlet: reservoir}` "
-            "subtracts it (Hagenbach's correction). If both pressures are tapped along the tube, write `inlet: tap`.",
+            "goes to kinetic energy and not to friction, which looks like shear-thickening. Hagenbach's correction "
+            "subtracts it (`rig: {inlet: reservoir}`). If both pressures are tapped along the tube, write `inlet: "
+            "tap`.",
             view.lines_where(fast),
         )
     short = view["slenderness"] < SHORT_TUBE
@@ -201,7 +202,7 @@ def check(view: View) -> Iterator[Finding]:
         yield note(
             "end_effects",
             "The tube is under 20 diameters long, so losses at its ends may be a large part of the pressure drop. "
-            "With tubes of several lengths, `fit: {corrections: [bagley]}` corrects for them.",
+            "With tubes of several lengths, Bagley's correction removes them (`fit: {corrections: [bagley]}`).",
             view.lines_where(short),
         )
 

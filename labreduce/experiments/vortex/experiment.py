@@ -170,7 +170,7 @@ def check(view: View) -> Iterator[Finding]:
         yield warning(
             "outside_validity",
             "These rows have several speeds and are fitted with one vertex, though it sinks as the speed rises. Fit "
-            f"them separately with `group_by: {setting}`, or measure each height from the vertex.",
+            f"them separately (`group_by: {setting}`), or measure each height from the vertex.",
         )
 
 
