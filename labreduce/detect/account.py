@@ -111,20 +111,26 @@ _OF_A_RUN = ("flow", "volume", "time")
 
 
 def questions_of(reading: SheetReading) -> list[Question]:
-    """A question names its curve if other curves have the answer already, or if it is what tells them apart."""
+    """A question names its curve if other curves have the answer already, or if it is what tells them apart.
+
+    So does a doubt for which the curves have different offers, as when each table has its own zero.
+    """
     asking: dict[str, list[SheetCurve]] = {}
+    offered: dict[str, set[tuple[str, ...]]] = {}
     settled = set()
     for curve in reading.curves:
         settled |= {name for name, entry in curve.entries.items() if not entry.question}
         for question in curve.questions:
             asking.setdefault(question.key, []).append(curve)
+            offered.setdefault(question.key, set()).add(tuple(offer.value for offer in question.offers))
 
     questions: dict[str, Question] = {}
     for curve in reading.curves:
         for question in curve.questions:
             name = question.key.removeprefix("columns.").partition(".")[0]
             differs = name in settled or (len(asking[question.key]) > 1 and _tells_curves_apart(name, curve))
-            if len(reading.curves) > 1 and differs:
+            has_its_own_offers = question.is_doubt and len(offered[question.key]) > 1
+            if len(reading.curves) > 1 and (differs or has_its_own_offers):
                 question = _about_one_curve(question, curve)
             questions.setdefault(question.key, question)
     return list(questions.values())[:_MOST_QUESTIONS]

@@ -96,8 +96,16 @@ def _minus_the_zero(entry: Entry, reading: Candidate, zero: Candidate) -> Entry:
     return replace(entry, candidate=replace(reading, restated={**reading.restated, zero.first: 1.0}))
 
 
+def _is_in_line(zero: Candidate, reading: Candidate) -> bool:
+    """Whether it stands over or under the reading's table, and not over another table beside that."""
+    if zero.first.cell is None or not isinstance(reading.first, SheetColumn):
+        return False
+    return zero.first.cell.column in reading.first.table.place.areas()[0].columns
+
+
 def _ask_for_zero(reading: Candidate, zeros: Sequence[Candidate]) -> Question:
-    offers = [Offer(zero.first.value, str(zero)) for zero in zeros if isinstance(zero.first, SheetConstant)]
+    own_first = sorted(zeros, key=lambda zero: not _is_in_line(zero, reading))
+    offers = [Offer(zero.first.value, str(zero)) for zero in own_first if isinstance(zero.first, SheetConstant)]
     return Question(
         key=f"columns.{reading.role.name}.zero",
         text=f"What must be subtracted from {reading.first} to give {reading.role.item.phrase}?",

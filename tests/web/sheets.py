@@ -31,3 +31,9 @@ WITH_A_MISTAKE = TITLE + "Notch angle,90 deg\nBucket,50\n\n" + HEADER + rows([*H
 ARABIC = (
     "هدار مثلثي (بيانات محاكاة)\nزاوية الهدار,90 درجة\nالحجم,50 لتر\n\nالرقم,الارتفاع (مم),الزمن (ثانية)\n" + rows()
 ).translate(str.maketrans("0123456789.", "٠١٢٣٤٥٦٧٨٩٫"))
+
+# Two tables, whose gauges read 12 mm and 20 mm at the crest.
+SIDE_BY_SIDE = (
+    f"{TITLE}{CONSTANTS}Monday,,,,Tuesday\nZero reading,12 mm,,,Zero reading,20 mm\n\n"
+    "Hook gauge (mm),Time (s),,,Hook gauge (mm),Time (s)\n"
+) + "".join(f"{head + 12},{time:.2f},,,{head + 20},{time:.2f}\n" for head, time in readings())
