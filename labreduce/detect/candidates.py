@@ -325,6 +325,7 @@ def constant_candidates(
     scored = (_Ranked(rank, fit(role, constant), constant) for rank, constant in constants)
     fitting = [one for one in scored if one.points >= ENOUGH and not is_half_a_pair(role, one.constant)]
     if len(fitting) > 1:
+        fitting = [one for one in fitting if not _follows_another(one, fitting)]
         firm = [one for one in fitting if all(fit(other, one.constant) < one.points + CLEARLY for other in roles)]
         fitting = [one for one in fitting if not any(_hides(other, one) for other in firm)]
 
@@ -338,6 +339,15 @@ def constant_candidates(
         elif twin.points - points < CLEARLY and not math.isclose(twin.first.typical, constant.typical):
             candidates[candidates.index(twin)] = replace(twin, sources=(*twin.sources, constant))
     return candidates
+
+
+def _follows_another(one: _Ranked, fitting: Sequence[_Ranked]) -> bool:
+    """A speed that a formula gives in rad/s yields to the one that was typed in rpm. A mean does not to its repeats."""
+    typed = [other for other in fitting if not other.constant.has_formulas and other.rank <= one.rank]
+    is_converted = one.constant.has_formulas and not one.constant.phrase.says("mean")
+    return is_converted and any(
+        other.constant.unit != one.constant.unit and other.points > one.points - CLEARLY for other in typed
+    )
 
 
 def _hides(nearer: _Ranked, other: _Ranked) -> bool:

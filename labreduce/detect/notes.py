@@ -14,7 +14,7 @@ from labreduce.detect.sheet_items import Remark, SheetConstant
 from labreduce.quantities.arrays import Mask
 from labreduce.quantities.numbers import read_number, tidy
 from labreduce.quantities.units import Unit
-from labreduce.tables.grid import EMPTY, NUMBER, Cell, Grid
+from labreduce.tables.grid import EMPTY, NUMBER, Cell, Grid, Trait
 from labreduce.tables.headers import split_unit
 from labreduce.tables.table import Table
 
@@ -156,9 +156,9 @@ class NoteReader:
         unit = unit or bench_unit(self._text(row + 1, column))
         label = self._reader.with_subject(label.replace("=", " ").strip(" :"), self._subject)
         cell = self._grid.cell(row, column)
-        self.notes.constants.append(
-            constant_of(replace(amount, label=label, unit=unit), cell, self._reader, one_of_a_row)
-        )
+        constant = constant_of(replace(amount, label=label, unit=unit), cell, self._reader, one_of_a_row)
+        traits = 0 if self._grid.traits is None else int(self._grid.traits[row, column])
+        self.notes.constants.append(replace(constant, has_formulas=Trait.CALCULATED in Trait(traits)))
 
     def _amount_in(self, row: int, column: int) -> Amount | None:
         text = self._text(row, column)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from labreduce.config.schema import ColumnKeys
 from labreduce.dataset.references import locate_column
@@ -32,24 +33,38 @@ from labreduce.tables.grid import Cell
 Leftovers = Mapping[str, Sequence[SheetColumn]]  # the columns that a role may take, though their headers say nothing
 
 
-def read_curve(blank: SheetCurve, spare_columns: Sequence[SheetColumn]) -> SheetCurve:
-    """With its entries and questions. `spare_columns` are of other tables with a row for each of its rows.
+class Spare(NamedTuple):
+    """The columns of another table with a row for each of a curve's rows, and whether that is the student's working."""
 
-    If its headers do not give all the readings, a column that nothing else wants may be taken by elimination.
+    columns: Sequence[SheetColumn]
+    is_working: bool
+
+    def holds(self, cell: Cell) -> bool:
+        if not self.columns or cell.sheet != self.columns[0].cell.sheet:
+            return False
+        box = box_of(self.columns[0].table)
+        return box.top <= cell.row <= box.bottom and box.left <= cell.column <= box.right
+
+
+def read_curve(blank: SheetCurve, spare: Spare) -> SheetCurve:
+    """With its entries and questions.
+
+    If its headers do not give all the readings, a column that nothing else wants may be taken by elimination. Only
+    then is one taken from a table of working.
     """
     given = with_taps_across(_with_what_is_stated(blank))
-    curve = _matched(given, spare_columns, leftovers={})
+    curve = _matched(given, spare, leftovers={})
     lacking = last_pieces(curve)
     if lacking:
-        curve = _matched(given, spare_columns, leftovers=dict.fromkeys(lacking, _unwanted_columns(curve)))
+        curve = _matched(given, spare, leftovers=dict.fromkeys(lacking, _unwanted_columns(curve)))
     for step in (with_room_temperature, with_questions, with_uncertainties, with_own_work, with_doubts):
         curve = step(curve)
     return curve
 
 
-def _matched(given: SheetCurve, spare_columns: Sequence[SheetColumn], leftovers: Leftovers) -> SheetCurve:
+def _matched(given: SheetCurve, spare: Spare, leftovers: Leftovers) -> SheetCurve:
     by_words = with_fluid(with_choices(given))  # the fluid says whose a density is, and a fitting which bore is first
-    plain = _plain_candidates(given, by_words, spare_columns, leftovers)
+    plain = _plain_candidates(given, by_words, spare, leftovers)
     candidates = with_proposals(given, choices_of(by_words), plain)
     curve = _with_assignment(given, _assignment(given, candidates))
     for step in (with_choices, with_fluid, with_taps_down, with_zeros, with_instruments, with_readings_first):
@@ -125,20 +140,18 @@ def _columns_named(curve: SheetCurve, references: Sequence[str]) -> list[SheetCo
 # The candidates for every open role, scored together.
 
 
-def _plain_candidates(
-    given: SheetCurve, by_words: SheetCurve, spare_columns: Sequence[SheetColumn], leftovers: Leftovers
-) -> Candidates:
+def _plain_candidates(given: SheetCurve, by_words: SheetCurve, spare: Spare, leftovers: Leftovers) -> Candidates:
     free = given.unused_columns()
     candidates = {}
     for role in _open_roles(given, by_words):
         left_over = [column for column in leftovers.get(role.name, ()) if column in free]
-        own = _candidates_for(given, role, free, spare_columns)
+        own = _candidates_for(given, role, free, spare, is_lacking=role.name in leftovers)
         if role.name not in leftovers:
             own = [one for one in own if not one.says(*role.last_resort)]
         own = own or column_candidates(role, _in_the_stated_unit(given, role, left_over), by_elimination=True)
         if own:
             candidates[role.name] = own
-    return _with_their_companions(_one_measure_of_each(candidates), given.entries)
+    return _with_their_companions(_by_their_numbers(_one_measure_of_each(candidates)), given.entries)
 
 
 def _in_the_stated_unit(curve: SheetCurve, role: Role, columns: Sequence[SheetColumn]) -> list[SheetColumn]:
@@ -163,15 +176,16 @@ def _open_roles(given: SheetCurve, by_words: SheetCurve) -> Iterator[Role]:
 
 
 def _candidates_for(
-    curve: SheetCurve, role: Role, own: Sequence[SheetColumn], spare: Sequence[SheetColumn]
+    curve: SheetCurve, role: Role, own: Sequence[SheetColumn], spare: Spare, is_lacking: bool
 ) -> list[Candidate]:
     """What makes one curve differ from the next is never taken from a label that names another."""
     constants = curve.scope.constants
     if role.name in curve.profile.parts:
         constants = [(rank, constant) for rank, constant in constants if rank < Nearness.OTHER_CURVE]
-    columns = column_candidates(role, own) or column_candidates(role, spare)
-    if columns:
-        constants = [(rank, constant) for rank, constant in constants if not _is_in(constant.cell, spare)]
+    lent = spare.columns if is_lacking or not spare.is_working else []
+    columns = column_candidates(role, own) or column_candidates(role, lent)
+    if columns or spare.is_working:  # a cell of a table with a row for each run is no constant of the session
+        constants = [(rank, constant) for rank, constant in constants if not spare.holds(constant.cell)]
     named = constant_candidates(role, constants, curve.profile.roles.values())
     candidates = [*(column for column in columns if not _gives_way(column, named)), *named]
     is_a_bore = role.name in curve.profile.parts | {"diameter"} and "diameter" in role.nouns
@@ -179,14 +193,6 @@ def _candidates_for(
         return candidates
     bores = [(rank, one.as_a_diameter()) for rank, one in constants if one.is_an_area and one.phrase.says(*role.words)]
     return constant_candidates(role, bores)
-
-
-def _is_in(cell: Cell, columns: Sequence[SheetColumn]) -> bool:
-    """A cell of a table with a row for each run is that run's own, and no constant of the session."""
-    if not columns or cell.sheet != columns[0].cell.sheet:
-        return False
-    box = box_of(columns[0].table)
-    return box.top <= cell.row <= box.bottom and box.left <= cell.column <= box.right
 
 
 def _gives_way(column: Candidate, constants: Sequence[Candidate]) -> bool:
@@ -208,6 +214,18 @@ def _one_measure_of_each(candidates: Candidates) -> Candidates:
     return {
         name: own for name, own in candidates.items() if most_points(name) > most_points(own[0].role.other_measure_of)
     }
+
+
+def _by_their_numbers(candidates: Candidates) -> Candidates:
+    """A column headed only `y1` is not offered as some `y`, if another role goes by that very symbol."""
+
+    def is_claimed(candidate: Candidate) -> bool:
+        symbol = candidate.first.phrase.text
+        is_by_its_letter = symbol[-1:].isdigit() and symbol not in candidate.role.symbols and not candidate.minus
+        return is_by_its_letter and any(symbol in own[0].role.symbols for own in candidates.values())
+
+    kept = {name: [one for one in own if not is_claimed(one)] for name, own in candidates.items()}
+    return {name: own for name, own in kept.items() if own}
 
 
 def _with_their_companions(candidates: Candidates, entered: Collection[str]) -> Candidates:

@@ -12,7 +12,7 @@ from labreduce.detect.curve import SheetCurve
 from labreduce.detect.group_curves import FEWEST_ROWS, Score, SheetReading, as_groups
 from labreduce.detect.layouts import Cut, Split, splits_of
 from labreduce.detect.questions import Question
-from labreduce.detect.read_curve import read_curve
+from labreduce.detect.read_curve import Spare, read_curve
 from labreduce.detect.recognition import (
     FOR_A_COLUMN,
     MISSING_READING,
@@ -27,6 +27,7 @@ from labreduce.detect.roles import Profile, profile_of
 from labreduce.detect.scope import Scopes
 from labreduce.detect.survey import Survey
 from labreduce.detect.taps import lists_only_bores, tap_columns
+from labreduce.detect.working_tables import is_working_for, without_working
 from labreduce.errors import InputError
 
 _TABLES_TRIED = 4  # with each experiment
@@ -173,7 +174,8 @@ def read_regions(
             region=region, scope=scopes.of(region), profile=profile, stated=own.of_curve(number), number=number
         )
         as_long = [one for one in spare if len(survey.tables[one]) == len(region.table) and not region.only]
-        curves.append(read_curve(blank, survey.columns(as_long[0]) if as_long else []))
+        is_working = bool(as_long) and is_working_for(survey, as_long[0], region.number)
+        curves.append(read_curve(blank, Spare(survey.columns(as_long[0]) if as_long else [], is_working)))
     return curves
 
 
@@ -202,7 +204,7 @@ def _tables_with_curves(survey: Survey, profile: Profile, stated: Stated, enough
             (long_enough if counts else short).append(number)
         if enough is not None and len(long_enough) > enough:
             break
-    return long_enough or short
+    return without_working(survey, long_enough or short)
 
 
 def _holds_a_curve(region: Region, profile: Profile) -> bool:

@@ -150,10 +150,13 @@ class SheetConstant(SheetItem):
         As a config writes it: `25 ± 0.1 mm`.
     one_of_a_row
         Its label serves several numbers side by side, or it is in a header. So it goes with the column that it is in.
+    has_formulas
+        A workbook calculates it from other cells.
     """
 
     value: str
     one_of_a_row: bool = False
+    has_formulas: bool = False
 
     @property
     def is_an_area(self) -> bool:

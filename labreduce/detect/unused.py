@@ -17,13 +17,13 @@ from labreduce.detect.needs import is_a_reading, needs_of
 from labreduce.detect.roles import Role
 from labreduce.detect.scope import Nearness
 from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.working_tables import OF_WORKING
 from labreduce.errors import InputError, listing, quoted
 from labreduce.quantities import dimensions
 from labreduce.tables.grid import Cell
 
 _MOST_LISTED = 8
 _MOST_CURVES = 24  # that are looked at; the others have the same columns
-_OF_WORKING = ("function", "theory", "error", "mean", "reynolds", "froude", "coefficient", "efficiency", "fit")
 _AS_COPIED, _AS_CONVERTED = 0.002, 0.02
 _FROM_TWO_READINGS = ("difference", "loss", "net")
 
@@ -93,7 +93,7 @@ def _reason(curve: SheetCurve, column: SheetColumn) -> Reason:
 
 def is_working(curve: SheetCurve, column: SheetColumn) -> bool:
     """Whether a column that is not used is one that the student calculated."""
-    if is_worked_out(column) or column.is_dimensionless or column.phrase.says(*_OF_WORKING):
+    if is_worked_out(column) or column.is_dimensionless or column.phrase.says(*OF_WORKING):
         return True
     if column in curve.items_in_use():  # it is a reading again, converted or without its zero
         return True

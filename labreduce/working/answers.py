@@ -14,15 +14,20 @@ from labreduce.experiments.one_file.dimensions import read_unit
 from labreduce.fitting.laws import straight_line
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array
-from labreduce.working.agreement import CLOSE, FAIR, Numbers, agrees
+from labreduce.tables.grid import Cell
+from labreduce.working.agreement import FAIR, Allowance, Numbers, agrees
+from labreduce.working.formulas import Formulas
 from labreduce.working.headers import NAMED, unit_of
 from labreduce.working.judge import Judgement
 from labreduce.working.records import Cause, Verdict
 from labreduce.working.written import Written
 
 _OF_A_LINE = ("slope", "rate", "index", "fit")
+_FEWEST_ROWS = 3
 _MOST_COLUMNS = 14  # among which a line is looked for
 _STANDARD_ERRORS = 3  # by which another fair fit may differ from ours
+_AS_CALCULATED = Allowance(in_all=0.0, in_each=0.002)
+_KINDEST_FIRST = (Verdict.RIGHT, Verdict.CARRIED, Verdict.WRONG)
 _POWERS_OF_TEN = (1, 2, 3, 6, -1, -2, -3, -6)
 
 
@@ -50,10 +55,21 @@ class Answer(NamedTuple):
     judgement: Judgement
 
 
-def judge_a_mean(written: Written, column: Column, is_whole: bool) -> Answer:
+class Working(NamedTuple):
+    """What an answer may be drawn from. `is_whole` says that the columns have no rows but the group's own."""
+
+    columns: Sequence[Column]
+    is_whole: bool
+    formulas: Formulas
+
+
+def judge_a_mean(written: Written, column: Column, is_whole: bool, formulas: Formulas) -> Answer:
     """`is_whole` says that the column has no rows but the group's own, so that a mean which differs is wrong."""
     meaning = column.judgement.meaning
     quantity = meaning.quantity.name if meaning else None
+    if is_whole and (left_out := _end_left_out(written, column, formulas)):
+        story = f"leaves out {left_out.address}, which is no outlier. Check the range of the mean"
+        return Answer(quantity, Judgement(Verdict.WRONG, None, Cause.REFERENCE, story, written.filled))
     if _is_a_mean_of(written, column):
         return Answer(quantity, column.follows_from_it)
     if not is_whole or column.judgement.verdict is Verdict.UNCHECKED or len(column.numbers) < 2:
@@ -64,6 +80,16 @@ def judge_a_mean(written: Written, column: Column, is_whole: bool) -> Answer:
         return Answer(quantity, Judgement(Verdict.UNCHECKED))
     story = f"is not the mean of the column '{column.written.header}'. Check which cells it takes in, and their number"
     return Answer(quantity, Judgement(Verdict.WRONG, None, Cause.FORMULA, story, written.filled))
+
+
+def _end_left_out(written: Written, column: Column, formulas: Formulas) -> Cell | None:
+    """The last cell of a column, if a formula's range stops just short of it, and other cells lie further out."""
+    formula = next(filter(None, map(formulas.at, written.filled_cells)), None)
+    *before, last = column.written.filled_cells
+    if formula is None or set(formula.cells.values()) != set(before) or len(before) < _FEWEST_ROWS:
+        return None
+    distances = np.abs(column.numbers - np.median(column.numbers))
+    return last if distances[-1] < distances.max() else None
 
 
 def _conversion(written: Written, column: Written) -> float:
@@ -78,24 +104,27 @@ def _is_a_mean_of(written: Written, column: Column) -> bool:
     student = Numbers(written.numbers, written.rounding + column.written.rounding.mean()).times(
         _conversion(written, column.written)
     )
-    exact = CLOSE._replace(in_all=0.0, in_each=0.002)
-    return any(agrees(student, mean, exact) for mean in (numbers.mean(), np.median(numbers), *without_one))
+    return any(agrees(student, mean, _AS_CALCULATED) for mean in (numbers.mean(), np.median(numbers), *without_one))
 
 
-def judge_an_answer(
-    written: Written, columns: Sequence[Column], part: Part, outputs: Mapping[str, Output], is_whole: bool
-) -> Answer | None:
+def judge_an_answer(written: Written, working: Working, part: Part, outputs: Mapping[str, Output]) -> Answer | None:
     """None if its label names no answer."""
-    phrase = written.item.phrase
+    phrase, columns = written.item.phrase, working.columns
     results = [output for name, output in outputs.items() if name in part.results and _names(output, written)]
     of_columns = [one for one in columns if _names_the_column(written, one)]
+    if phrase.says("mean") and not of_columns:
+        of_columns = [one for one in columns if written.item.is_like(one.written.item) and _is_a_mean_of(written, one)]
+    for column in (one for one in of_columns if _is_the_greatest(written, one)):
+        return Answer(results[0].name if results else None, column.follows_from_it)
     is_a_mean = phrase.says("mean") and bool(of_columns)
     if not (results or is_a_mean or phrase.says(*_OF_A_LINE) or "intercept" in written.header.lower()):
         return None
     quantity = results[0].name if results else None
 
-    means = [judge_a_mean(written, column, is_whole) for column in of_columns]
+    means = [judge_a_mean(written, column, working.is_whole, working.formulas) for column in of_columns]
     for mean in (one for one in means if one.judgement.verdict in (Verdict.RIGHT, Verdict.CARRIED)):
+        return Answer(quantity or mean.quantity, mean.judgement)
+    for mean in (one for one in means if one.judgement.cause is Cause.REFERENCE):
         return Answer(quantity or mean.quantity, mean.judgement)
     for output in results:
         if any(_is_our_result(written, part, output, factor) for factor in _scales(written, output)):
@@ -111,6 +140,12 @@ def judge_an_answer(
             story = "is out by a power of ten. Check each conversion of units"
             return Answer(output.name, Judgement(Verdict.WRONG, None, Cause.UNIT, story, written.filled))
     return Answer(quantity, Judgement(Verdict.UNCHECKED))
+
+
+def _is_the_greatest(written: Written, column: Column) -> bool:
+    student = Numbers(written.numbers, written.rounding).times(_conversion(written, column.written))
+    says_so = written.item.phrase.says("upper") or any(word in written.header.lower() for word in ("best", "peak"))
+    return says_so and agrees(student, column.numbers.max(), _AS_CALCULATED)
 
 
 def _names(output: Output, written: Written) -> bool:
@@ -162,8 +197,20 @@ def _lines_that_give(written: Written, columns: Sequence[Column]) -> Iterator[Ju
             continue
         slope, intercept = straight_line(x, y)
         values = [slope, x @ y / (x @ x), intercept]
-        values += [np.exp(intercept), 10**intercept] if up.written.item.phrase.says("function") else []
-        if any(agrees(student, value, CLOSE._replace(in_all=0.0, in_each=0.001)) for value in values):
+        right_base, wrong_base = _antilogarithms(intercept, up)
+        if any(agrees(student, value, _AS_CALCULATED) for value in (*values, right_base)):
             own = [across.follows_from_it, up.follows_from_it]
             verdicts.append(next((one for one in own if one.verdict is Verdict.CARRIED), own[0]))
-    yield from sorted(verdicts, key=lambda one: one.verdict is Verdict.CARRIED)
+        elif agrees(student, wrong_base, _AS_CALCULATED):
+            story = "undoes a logarithm with the wrong base: exp goes with ln, and a power of ten with log10"
+            verdicts.append(Judgement(Verdict.WRONG, None, Cause.CONVENTION, story, written.filled))
+    yield from sorted(verdicts, key=lambda one: _KINDEST_FIRST.index(one.verdict))
+
+
+def _antilogarithms(intercept: float, column: Column) -> tuple[float, float]:
+    """To the base of the column's logarithm, and to the other. They are infinite if it holds no logarithm."""
+    base = column.judgement.meaning.logarithm_base if column.judgement.meaning else None
+    if base is None:
+        return np.inf, np.inf
+    other = 10.0 if base == np.e else np.e
+    return float(np.float_power(base, intercept)), float(np.float_power(other, intercept))

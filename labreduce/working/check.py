@@ -21,10 +21,13 @@ from labreduce.quantities.arrays import Index, Real
 from labreduce.tables.data_files import Contents
 from labreduce.tables.grid import Cell
 from labreduce.tables.table import Table
-from labreduce.working.answers import Answer, Column, judge_a_mean, judge_an_answer
+from labreduce.working.answers import Answer, Column, Working, judge_a_mean, judge_an_answer
+from labreduce.working.carried import WrongCells
+from labreduce.working.comparisons import judge_a_comparison
+from labreduce.working.formulas import Formulas
 from labreduce.working.headers import symbol_key, symbols_of
 from labreduce.working.judge import Judge, Judgement
-from labreduce.working.meanings import Context, meanings_of
+from labreduce.working.meanings import Context, Meaning, meanings_of
 from labreduce.working.quantities import Catalogue, Method, Quantity, catalogue_of
 from labreduce.working.records import CheckedStep, Verdict
 from labreduce.working.written import Workbook, Written, column_over
@@ -32,8 +35,14 @@ from labreduce.working.written import Workbook, Written, column_over
 _MOST_ROWS = 300  # of a table. Nobody works through a longer one by hand.
 _MOST_GROUPS = 12
 _CELLS_NAMED = 3
+_LONGEST_QUOTED = 48  # characters of a formula
 
-WholeFile = Callable[[Table], Contents]  # all the sheets and tables of the file that a table is from
+
+class WholeFile(NamedTuple):
+    """All the sheets and tables of the file that a table is from."""
+
+    contents: Contents
+    formulas: Formulas
 
 
 class _Found(NamedTuple):
@@ -41,10 +50,11 @@ class _Found(NamedTuple):
     quantity: str | None
     judgement: Judgement
     is_answer: bool = False
+    formula: str = ""  # of its first wrong cell
 
 
 @np.errstate(all="ignore")
-def check_working(analysis: Analysis, whole_file: WholeFile) -> list[CheckedStep]:
+def check_working(analysis: Analysis, whole_file: Callable[[Table], WholeFile]) -> list[CheckedStep]:
     """In the order of the sheet."""
     sheet = analysis.dataset.sheet
     by_file: dict[str, list[int]] = {}
@@ -53,12 +63,12 @@ def check_working(analysis: Analysis, whole_file: WholeFile) -> list[CheckedStep
             by_file.setdefault(table.file, []).append(number)
     found: dict[tuple[str, Cell], list[_Found]] = {}
     for file, numbers in list(by_file.items())[:_MOST_GROUPS]:
-        workbook = Workbook(sheet, numbers, whole_file(sheet.tables[numbers[0]]))
+        workbook = Workbook(sheet, numbers, *whole_file(sheet.tables[numbers[0]]))
         for part in analysis.parts[:_MOST_GROUPS]:
             for number in numbers:
                 if part.group and (sheet.table_of[part.group.rows] == number).any():
                     for one in _GroupCheck(analysis, part, part.group, workbook, number).run():
-                        found.setdefault((file, one.written.key), []).append(one)
+                        found.setdefault((file, one.written.key), []).append(_with_its_formula(one, workbook))
     return [_record(_the_one_that_counts(own), own) for own in found.values()]
 
 
@@ -74,6 +84,7 @@ class _GroupCheck:
         self._is_whole = len(analysis.parts) == 1 and len(group.rows) == len(self._sheet) - _summaries(analysis)
         self._in_doubt = list(part.outliers)
         self._used = _positions_used(analysis, number)
+        self._wrong_cells = WrongCells(workbook.formulas)
 
     def run(self) -> Iterator[_Found]:
         beside = self._workbook.columns_beside(self._number, self._rows, self._used)
@@ -83,27 +94,33 @@ class _GroupCheck:
             return
         catalogue = catalogue_of(self._part, self._group, self._sheet.experiment, self._sheet.fluid)
         readings = [column_over(one, self._rows) for one in self._workbook.readings(self._number, self._used)]
-        judge, symbols = self._judge(catalogue, readings)
+        judge, by_the_student = self._judge(catalogue, readings)
         measurable = frozenset(name for name in self._sheet.experiment.held if not self._is_always_calculated(name))
-        context = Context(catalogue, symbols, judge.units, measurable)
+        context = Context(catalogue, symbols_of(catalogue), judge.units, measurable, by_the_student)
 
-        elsewhere = [table for table in elsewhere if any(self._looks_calculated(one, context) for one in table)]
+        elsewhere = [
+            table for table in elsewhere if any(is_worked_out(one.item) or _is_a_step(one, context) for one in table)
+        ]
         tables = [one[0].item.table for one in elsewhere if isinstance(one[0].item, SheetColumn)]
-        singles = self._take_the_sheets_constants(self._workbook.single_values(tables), judge)
+        singles = self._take_the_sheets_constants(self._workbook.single_values(tables), judge, context)
         columns = [one for table in (beside, *elsewhere) for one in table]
 
         answers, checked = [], [Column(one, Judgement(Verdict.RIGHT)) for one in readings]
         for written in singles:
-            judgement = self._judged(written, judge, context, symbols)
-            if judgement.meaning and judgement.meaning.is_named and judgement.meaning.quantity.methods:
-                yield _Found(written, judgement.meaning.quantity.name, judgement)
+            judgement = self._judged(written, judge, context)
+            meaning = judgement.meaning
+            is_converted = written.is_formula.any() and judgement.verdict is not Verdict.UNCHECKED
+            if meaning and meaning.is_named and (meaning.quantity.methods or is_converted):
+                yield _Found(written, meaning.quantity.name, judgement)
             else:
                 answers.append(written)
         judged = {
-            one: self._judged(one.without(self._in_doubt), judge, context, symbols)
-            for one in self._in_order(columns, context)
+            one: self._judged(one.without(self._in_doubt), judge, context) for one in self._in_order(columns, context)
         }
         for written in columns:
+            if judged[written].verdict is Verdict.UNCHECKED:
+                others = [*checked[: len(readings)], *(Column(*pair) for pair in judged.items())]
+                judged[written] = judge_a_comparison(written, others) or judged[written]
             checked.append(Column(written, judged[written]))
             if self._is_working(written, judged[written], readings):
                 meaning = judged[written].meaning
@@ -118,7 +135,7 @@ class _GroupCheck:
         """With each column of readings in the catalogue, and under the symbol that the student gave it."""
         given = {name: one for name, one in self._sheet.given.items() if name in catalogue.values}
         judge = Judge(catalogue, {name: one.unit for name, one in given.items() if one.unit})
-        symbols = symbols_of(catalogue)
+        symbols: dict[str, str] = {}
         for written in readings:
             column = written.item
             assert isinstance(column, SheetColumn)
@@ -150,7 +167,7 @@ class _GroupCheck:
             if np.allclose(catalogue.by(method, {}), catalogue.values[name], equal_nan=True, atol=0):
                 catalogue.add(replace(catalogue.quantities[name], methods=(method,)))
 
-    def _take_the_sheets_constants(self, singles: Sequence[Written], judge: Judge) -> list[Written]:
+    def _take_the_sheets_constants(self, singles: Sequence[Written], judge: Judge, context: Context) -> list[Written]:
         """A student's steps rest on the sheet's own sizes, even where a config overrides them. Returns the others."""
         roles = profile_of(self._sheet.experiment).roles
         others = []
@@ -158,18 +175,13 @@ class _GroupCheck:
             points = {name: fit(role, written.item) for name, role in roles.items()}
             name = max(points, key=points.__getitem__, default="")
             quantity = judge.catalogue.quantities.get(name)
-            is_a_constant = (
-                points.get(name, 0.0) >= ENOUGH and written.item.unit and not (quantity and quantity.methods)
-            )
+            is_a_step = bool(quantity and quantity.methods) or written.is_formula.any() or _is_a_step(written, context)
+            is_a_constant = points.get(name, 0.0) >= ENOUGH and written.item.unit and not is_a_step
             if not is_a_constant:
                 others.append(written)
             elif quantity and _is_another_value(written.item.typical, judge.catalogue.values[name]):
                 judge.own.setdefault(name, written.item.typical)
         return others
-
-    def _looks_calculated(self, written: Written, context: Context) -> bool:
-        meanings = meanings_of(written, context)
-        return is_worked_out(written.item) or any(one.is_named and one.quantity.methods for one in meanings[:1])
 
     def _in_order(self, columns: Sequence[Written], context: Context) -> list[Written]:
         """Each after those that it may rest on. One with no known name may rest on any that stand before it."""
@@ -181,13 +193,29 @@ class _GroupCheck:
             depths[written] = depth if is_placed else max([depth, *depths.values()])
         return sorted(columns, key=depths.__getitem__)
 
-    def _judged(self, written: Written, judge: Judge, context: Context, symbols: dict[str, str]) -> Judgement:
-        judgement = judge.judge(written, meanings_of(written, context))
+    def _judged(self, written: Written, judge: Judge, context: Context) -> Judgement:
+        meanings = meanings_of(written, context)
+        judgement = judge.judge(written, meanings)
+        if self._wrong_cells.are_known_for(written):
+            judgement = self._by_its_formulas(written, judgement, judge.without_mistakes(), meanings)
+        if judgement.verdict is Verdict.WRONG:
+            self._wrong_cells.add(written, judgement)
         judge.remember(written, judgement)
-        meaning = judgement.meaning
-        if meaning and meaning.quantity.name in judge.catalogue.values and not written.item.phrase.says("function"):
-            symbols |= dict.fromkeys(_symbols_in(written), meaning.quantity.name)
+        if judgement.meaning and judgement.meaning.quantity.names and judgement.meaning.is_named:
+            context.claim(_symbols_in(written), judgement.meaning.quantity)
         return judgement
+
+    def _by_its_formulas(
+        self, written: Written, by_values: Judgement, without_mistakes: Judge, meanings: Sequence[Meaning]
+    ) -> Judgement:
+        """The formulas show which wrong values a step uses, where its own values leave that in doubt."""
+        root = self._wrong_cells.behind(written)
+        if by_values.verdict is Verdict.RIGHT or (by_values.verdict is Verdict.CARRIED) == bool(root):
+            return by_values
+        if_corrected = without_mistakes.judge(self._wrong_cells.corrected(written), meanings)
+        if if_corrected.verdict is not Verdict.RIGHT:
+            return by_values
+        return if_corrected._replace(verdict=Verdict.CARRIED, story=root) if root else if_corrected
 
     def _is_working(self, written: Written, judgement: Judgement, readings: Sequence[Written]) -> bool:
         """A copy of a column of readings is no step, nor is a column that nothing shows to be calculated."""
@@ -203,17 +231,24 @@ class _GroupCheck:
         """`skip` is the number of columns of readings, which come first."""
         by_column = {one.written: one for one in columns[skip:]}
         answers: list[tuple[Written, Answer | None]] = [
-            (cell, judge_a_mean(cell, by_column[column], self._is_whole))
+            (cell, judge_a_mean(cell, by_column[column], self._is_whole, self._workbook.formulas))
             for cell, column in self._workbook.summaries_under(list(by_column))
         ]
         outputs = self._sheet.experiment.output
-        answers += [(one, judge_an_answer(one, columns, self._part, outputs, self._is_whole)) for one in singles]
+        working = Working(columns, self._is_whole, self._workbook.formulas)
+        answers += [(one, judge_an_answer(one, working, self._part, outputs)) for one in singles]
         return (_Found(written, one.quantity, one.judgement, is_answer=True) for written, one in answers if one)
+
+
+def _is_a_step(written: Written, context: Context) -> bool:
+    """Whether its header names something that is calculated."""
+    return any(one.is_named and one.quantity.methods for one in meanings_of(written, context)[:1])
 
 
 def _net_reading(repeats: int, zero: float, *columns: Real) -> Real:
     """The mean of the first columns, which are its `repeats`, less any other column and the `zero`."""
-    mean = np.ma.masked_invalid(np.broadcast_arrays(*columns[:repeats])).mean(axis=0).filled(np.nan)
+    stacked = np.array(np.broadcast_arrays(*columns[:repeats]))
+    mean = np.nansum(stacked, axis=0) / np.isfinite(stacked).sum(axis=0)
     return np.asarray(mean - sum(columns[repeats:]) - zero)
 
 
@@ -251,6 +286,17 @@ def _symbols_in(written: Written) -> list[str]:
     return [symbol_key(text) for text in (phrase.text, *phrase.symbols) if text] if not phrase.formula else []
 
 
+def _with_its_formula(found: _Found, workbook: Workbook) -> _Found:
+    wrong = [found.written.places[row] for row in _wrong_rows(found)]
+    text = workbook.formulas.stored.texts.get(wrong[0], "") if wrong and wrong[0] else ""
+    return found._replace(formula=f"={text}" if 0 < len(text) <= _LONGEST_QUOTED else "")
+
+
+def _wrong_rows(found: _Found) -> list[int]:
+    rows = found.judgement.rows
+    return [] if rows is None else np.flatnonzero(rows & found.written.filled).tolist()
+
+
 def _the_one_that_counts(found: Sequence[_Found]) -> _Found:
     """Curves side by side each try the same cells, and the best verdict holds. Curves one under another have their own
     rows, and the worst holds.
@@ -268,7 +314,7 @@ def _record(found: _Found, for_each_group: Sequence[_Found]) -> CheckedStep:
     written, judgement = found.written, found.judgement
     places = [cell for one in for_each_group for cell in one.written.places if cell]
     ends = [choose(places, key=lambda cell: (cell.row, cell.column)).address for choose in (min, max)]
-    wrong = [] if judgement.rows is None else np.flatnonzero(judgement.rows & written.filled).tolist()
+    wrong = _wrong_rows(found)
     wrong_cells = [cell.address for row in wrong if (cell := written.places[row])]
     return CheckedStep(
         header=written.header,
@@ -279,18 +325,20 @@ def _record(found: _Found, for_each_group: Sequence[_Found]) -> CheckedStep:
         cause=judgement.cause,
         lines=tuple(written.lines[row] for row in wrong),
         wrong_cells=tuple(wrong_cells),
-        explanation=_explanation(judgement, wrong_cells, is_every_row=len(wrong) >= written.filled.sum() - 1),
+        explanation=_explanation(found, wrong_cells, is_every_row=len(wrong) >= written.filled.sum() - 1),
         is_answer=found.is_answer,
         is_theory=judgement.is_theory,
     )
 
 
-def _explanation(judgement: Judgement, wrong_cells: Sequence[str], is_every_row: bool) -> str:
+def _explanation(found: _Found, wrong_cells: Sequence[str], is_every_row: bool) -> str:
+    judgement = found.judgement
     if judgement.verdict is Verdict.CARRIED:
         return f"The method is right, but it uses the wrong values of {quoted(judgement.story)}."
     if judgement.verdict is not Verdict.WRONG:
         return judgement.story
     first, *others = wrong_cells
+    first = f"{first} ({found.formula})" if found.formula else first
     if not others:
         return f"{first} {judgement.story}."
     rest = "The other rows are the same" if is_every_row else f"Look at {listing(others, most=_CELLS_NAMED)} too"

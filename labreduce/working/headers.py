@@ -75,8 +75,8 @@ def formulas_in(written: Written, symbols: Mapping[str, str]) -> Iterator[Header
     name = item.table.headers[item.position].name if isinstance(item, SheetColumn) else written.header
     unit = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
     texts = [name, f"{name}({unit})", f"{name}/{unit}"] if unit and unit_of(written) is None else [name]
-    for text in texts:
-        words = _plain(text.rpartition("=")[2]).split()
+    for text in map(_without_a_unit, texts):
+        words = _with_whole_names(_plain(text.rpartition("=")[2]).split(), symbols)
         for start in range(len(words)):
             formula = " ".join(words[start:])
             if len(formula) <= _LONGEST_FORMULA and _OPERATES.search(formula):
@@ -85,6 +85,23 @@ def formulas_in(written: Written, symbols: Mapping[str, str]) -> Iterator[Header
                         parse_formula(_as_arithmetic(formula, symbols)), bool(re.search(r"\blog(?!_?10)", formula))
                     )
                     break
+
+
+def _without_a_unit(header: str) -> str:
+    """`H^2.5 / m^2.5` as `H^2.5`. The spaces tell that stroke from one in a formula."""
+    name, _, unit = header.rpartition(" / ")
+    symbol = _FIRST_SYMBOL.match(unit)
+    is_a_power_of_a_length = symbol and symbol[1] in ("m", "cm", "mm") and not unit.isalpha()
+    return name if name and is_a_power_of_a_length else header
+
+
+def _with_whole_names(words: list[str], symbols: Mapping[str, str]) -> list[str]:
+    """`ln shear rate` is of one quantity, and no product of two."""
+    for start in range(len(words) - 1):
+        whole = "".join(words[start:]).strip("()")
+        if symbol_key(whole) in symbols:
+            return [*words[:start], whole]
+    return words
 
 
 def _plain(text: str) -> str:
@@ -142,6 +159,9 @@ def symbols_of(catalogue: Catalogue) -> dict[str, str]:
         for quantity in catalogue.quantities.values():
             if place < len(quantity.names):
                 symbols.setdefault(symbol_key(quantity.names[place]), quantity.name)
+    for quantity in catalogue.quantities.values():
+        for name in quantity.names:  # `shear rate` for `apparent shear rate`
+            symbols.setdefault(symbol_key("".join(name.split()[-2:])), quantity.name)
     return symbols
 
 
@@ -149,7 +169,7 @@ def scale_of_a_power(written: Written, own: Dimensions) -> float | None:
     """The SI value of a unit such as `mm^2.5` or `m^5/2`, which is a power of one symbol; None for any other."""
     item = written.item
     text = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
-    symbol = _FIRST_SYMBOL.match(text or "")
+    symbol = _FIRST_SYMBOL.match(text or written.header.partition(" / ")[2])
     base = known_unit(symbol[1]) if symbol else None
     if base is None or len(own.powers) != 1:
         return None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from labreduce.errors import quoted
 from labreduce.quantities.arrays import Mask, Real, Values
 from labreduce.quantities.units import Unit
 from labreduce.working.agreement import (
@@ -34,6 +35,7 @@ _MOST_EARLIER = 6  # steps, of which every small set is tried
 _CLEARLY_OFF = Allowance(in_all=FAIR.in_all, in_each=0.02)
 _FAR_OFF = 1.6  # a factor that no other valid method would give
 _FEWEST_GOOD_ROWS = 3  # beside a cell that is called mistyped
+_SHARE_OF_GOOD_ROWS = 0.6
 _FEWEST_ROWS = 3  # for a column that its header does not name
 
 
@@ -47,6 +49,7 @@ class Judgement(NamedTuple):
     rows: Mask | None = None
     scale: float = 1.0  # the SI value of one of its units
     is_theory: bool = False
+    expected: Real | None = None  # in SI, of a wrong step: what its method gives on right values
 
 
 class _Match(NamedTuple):
@@ -66,12 +69,15 @@ class Judge:
         Of each reading and constant as the sheet has it.
     own, wrong
         The student's values so far, in SI; and for each that is wrong, the header of the step where the mistake began.
+    unchecked
+        The header of each of those values that no method here gives.
     """
 
     catalogue: Catalogue
     units: dict[str, Unit]
     own: Values = field(default_factory=dict)
     wrong: dict[str, str] = field(default_factory=dict)
+    unchecked: dict[str, str] = field(default_factory=dict)
 
     @np.errstate(all="ignore")
     def judge(self, written: Written, meanings: Sequence[Meaning]) -> Judgement:
@@ -86,6 +92,11 @@ class Judge:
             or (None if named else self._as_unnamed(written, meanings))
             or Judgement(Verdict.UNCHECKED, next(iter(named), None))
         )
+
+    def without_mistakes(self) -> "Judge":
+        """As if every step so far were right."""
+        right = {name: values for name, values in self.own.items() if name not in self.wrong}
+        return Judge(self.catalogue, self.units, right, unchecked=self.unchecked)
 
     def remember(self, written: Written, judgement: Judgement) -> None:
         """Later steps may rest on it."""
@@ -106,6 +117,8 @@ class Judge:
             self.wrong[name] = written.header
         elif judgement.verdict is Verdict.CARRIED:
             self.wrong[name] = judgement.story
+        elif judgement.verdict is Verdict.UNCHECKED:
+            self.unchecked[name] = written.header
         if written.item.unit:
             self.units.setdefault(name, written.item.unit)
 
@@ -161,6 +174,10 @@ class Judge:
         roots = [self.wrong[name] for name in best.own if name in self.wrong]
         if roots:
             return Judgement(Verdict.CARRIED, best.meaning, story=roots[0], scale=best.scale)
+        if not any(self.unchecked.keys().isdisjoint(one.own) for one in same):
+            doubtful = next(self.unchecked[name] for name in best.own if name in self.unchecked)
+            story = f"It follows from {quoted(doubtful)}, which could not be checked."
+            return Judgement(Verdict.UNCHECKED, best.meaning, story=story, scale=best.scale)
         return Judgement(Verdict.RIGHT, best.meaning, story=best.meaning.remark, scale=best.scale)
 
     def _by_different_methods(self, written: Written, matches: Sequence[_Match]) -> Judgement | None:
@@ -224,53 +241,51 @@ class Judge:
                 off = ~self._rows(written, match, CLOSE)
                 if off.any():
                     story = "was typed over, and no longer follows the formula"
-                    return Judgement(Verdict.WRONG, match.meaning, Cause.TYPED, story, off, match.scale)
+                    return Judgement(
+                        Verdict.WRONG, match.meaning, Cause.TYPED, story, off, match.scale, expected=match.expected
+                    )
         return None
 
     def _as_mistaken(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
-        checkable = [one for one in named if len(one.scales) == 1 or not one.quantity.dimensions]
-        return (
-            self._in_single_cells(written, named)
-            or self._in_every_row(written, named)
-            or self._far_off(written, checkable)
-        )
-
-    def _in_single_cells(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
-        count = written.filled.sum()
+        """What fits exactly comes before what fits only closely."""
         for allowance in (EXACT, CLOSE):
-            for match in self._matches(named):
-                if allowance is CLOSE and match.meaning.may_be_measured:
-                    continue
-                good = self._rows(written, match, allowance) & written.filled
-                off = ~self._rows(written, match, _CLEARLY_OFF)
-                if off.any() and good.sum() >= max(_FEWEST_GOOD_ROWS, 0.6 * count):
-                    if written.is_formula[off].all():
-                        cause, story = Cause.REFERENCE, "has a formula that differs from those of the other rows"
-                    else:
-                        cause, story = Cause.TYPED, "does not follow from its row, as the others do"
-                    return Judgement(Verdict.WRONG, match.meaning, cause, story, off, match.scale)
+            found = self._in_single_cells(written, named, allowance) or self._in_every_row(written, named, allowance)
+            if found:
+                return found
+        return self._far_off(written, [one for one in named if len(one.scales) == 1 or not one.quantity.dimensions])
+
+    def _in_single_cells(self, written: Written, named: Sequence[Meaning], allowance: Allowance) -> Judgement | None:
+        fewest = max(_FEWEST_GOOD_ROWS, _SHARE_OF_GOOD_ROWS * written.filled.sum())
+        for match in self._matches([one for one in named if allowance is EXACT or not one.may_be_measured]):
+            good = self._rows(written, match, allowance) & written.filled
+            off = ~self._rows(written, match, _CLEARLY_OFF)
+            if not off.any() or good.sum() < fewest:
+                continue
+            if written.is_formula[off].all():
+                cause, story = Cause.REFERENCE, "has a formula that differs from those of the other rows"
+            else:
+                cause, story = Cause.TYPED, "does not follow from its row, as the others do"
+            return Judgement(Verdict.WRONG, match.meaning, cause, story, off, match.scale, expected=match.expected)
         return None
 
-    def _in_every_row(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
-        for allowance in (EXACT, CLOSE):
-            for meaning in named:
-                for mistake in self._mistakes(meaning):
-                    for scale in meaning.scales:
-                        if self._rows(written, _Match(meaning, scale, {}, mistake.gives), allowance).all():
-                            return Judgement(
-                                Verdict.WRONG, meaning, mistake.cause, mistake.story, written.filled, scale
-                            )
+    def _in_every_row(self, written: Written, named: Sequence[Meaning], allowance: Allowance) -> Judgement | None:
+        for meaning in named:
+            for method, mistake in self._mistakes(meaning):
+                for scale in meaning.scales:
+                    if self._rows(written, _Match(meaning, scale, {}, mistake.gives), allowance).all():
+                        found = Judgement(Verdict.WRONG, meaning, mistake.cause, mistake.story, written.filled, scale)
+                        return found._replace(expected=self.catalogue.by(method, {}))
         return None
 
-    def _mistakes(self, meaning: Meaning) -> Iterator[Mistake]:
-        """A student who has made one mistake already is most likely to have used that value."""
-        yield from (
-            Mistake(one.cause, one.story, self.catalogue.by(one.method, self.own)) for one in meaning.misreadings
-        )
+    def _mistakes(self, meaning: Meaning) -> Iterator[tuple[Method, Mistake]]:
+        """Each with the method that was meant. A student most likely used their own earlier values."""
+        for one in meaning.misreadings:
+            yield meaning.methods[0], Mistake(one.cause, one.story, self.catalogue.by(one.method, self.own))
         for method in meaning.methods:
             earlier = {name: self.own[name] for name in self.own if name in self.catalogue.behind(method)}
             for own in (earlier, {}) if earlier else ({},):
-                yield from Mistakes(self.catalogue, meaning.quantity, method, own, self.units)
+                mistakes = Mistakes(self.catalogue, meaning.quantity, method, own, self.units)
+                yield from ((method, mistake) for mistake in mistakes)
 
     def _far_off(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
         """With no known mistake to show for it, a step is wrong only if it has one meaning, and is nowhere near it."""

@@ -22,6 +22,7 @@ _BY_ITS_FORMULA = 4.0  # points
 _ANY_UNIT = tuple(10.0**power for power in (0, -3, -2, -6, 3, -4, -1, -5, 2, 5, 6))  # of a header that gives none
 _PER_CENT = (1.0, 0.01)
 _LOGARITHMS = {"ln": "log10", "log10": "ln"}
+_BASES = {"ln": np.e, "log10": 10.0}
 _MOST_NAMES = 4  # in a header's formula
 _ONE_SENSE = ("reynolds", "friction_factor", "row_Cd", "row_K", "wall_stress", "efficiency", "pressure_coefficient")
 
@@ -58,6 +59,7 @@ class Meaning:
     misreadings: Sequence[Misreading] = ()
     may_be_measured: bool = False
     is_said_to_be_measured: bool = False
+    logarithm_base: float | None = None  # if the whole column is a logarithm
 
     @property
     def is_named(self) -> bool:
@@ -73,12 +75,32 @@ class Meaning:
 
 
 class Context(NamedTuple):
-    """The quantity for each symbol, the unit that each is written in, and those that may be read directly."""
+    """What a header is read with.
+
+    Attributes
+    ----------
+    usual_symbols, own_symbols
+        The quantity that each stands for: as a rule, and on this sheet so far.
+    units
+        The unit that each quantity is written in.
+    measurable
+        The quantities that may be read directly.
+    """
 
     catalogue: Catalogue
-    symbols: Mapping[str, str]
+    usual_symbols: Mapping[str, str]
     units: Mapping[str, Unit]
     measurable: frozenset[str]
+    own_symbols: dict[str, str]
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        return {**self.usual_symbols, **self.own_symbols}
+
+    def claim(self, symbols: Sequence[str], quantity: Quantity) -> None:
+        """The first header with a symbol keeps it. `Q theory` has only its whole name, and leaves `Q` to the flow."""
+        for symbol in symbols[:1] if quantity.is_theory else symbols:
+            self.own_symbols.setdefault(symbol, quantity.name)
 
 
 def meanings_of(written: Written, context: Context) -> list[Meaning]:
@@ -144,20 +166,21 @@ def _by_formula(written: Written, formula: HeaderFormula, context: Context) -> I
         return
     scale = unit[0] if unit and own is not None else scale_of_a_power(written, own) if own else None
     other_base = _in_the_other_base(term)
-    terms = [term, other_base] if formula.says_log else [term]
-    methods = (
-        [Method.of(term)] if scale else [one for own_term in terms for one in _in_any_units(own_term, context.units)]
-    )
     misreadings = []
     if other_base != term and not formula.says_log:
         story = "takes the logarithm to the wrong base: ln is the natural one, and log10 the one to base 10"
         misreadings = [Misreading(Cause.CONVENTION, story, one) for one in _in_any_units(other_base, context.units)]
-    quantity = Quantity(
-        name=str(term), noun=f"value of {written.header}", names=(), dimensions=own, methods=tuple(methods)
-    )
-    yield Meaning(
-        quantity=quantity, methods=methods, scales=[scale or 1.0], points=_BY_ITS_FORMULA, misreadings=misreadings
-    )
+    for meant in [term, other_base] if formula.says_log else [term]:
+        methods = (Method.of(meant),) if scale else tuple(_in_any_units(meant, context.units))
+        noun = f"value of {written.header}"
+        yield Meaning(
+            quantity=Quantity(name=str(meant), noun=noun, names=(), dimensions=own, methods=methods),
+            methods=methods,
+            scales=[scale or 1.0],
+            points=_BY_ITS_FORMULA,
+            misreadings=misreadings,
+            logarithm_base=_BASES.get(meant.operation),
+        )
 
 
 def _in_the_other_base(term: Term) -> Term:

@@ -27,6 +27,7 @@ _FACTORS = {
     15 / 8: "the factor 8/15",
     1.5: "the factor 2/3",
 }
+_FACTORS_OF_A_TERM = (2.0, 1.5, 3.0)
 _WRONG_POWERS = {0.5: "has too low a power", 2.0: "has too high a power", -1.0: "is on the wrong side of the fraction"}
 
 
@@ -56,6 +57,8 @@ class Mistakes:
         yield from self._powers_of_ten()
         yield from self._wrong_cells()
         yield from self._wrong_formulas()
+        yield from self._wrong_terms()
+        yield from self._wrong_conversions()
 
     @cached_property
     def _right(self) -> Real:
@@ -114,9 +117,15 @@ class Mistakes:
         story = "is out by a power of ten. Check each conversion of units, and the unit in the header"
         for power in range(1, _MOST_POWERS_OF_TEN + 1):
             yield from (Mistake(Cause.UNIT, story, self._right * 10.0**one) for one in (power, -power))
+        if self.quantity.name.endswith("speed"):
+            story = "mixes revolutions with radians"
+            yield from (Mistake(Cause.UNIT, story, self._right * one) for one in (math.tau, 1 / math.tau))
         story = "mixes seconds with minutes or hours"
         for factor in (60, 3600, 6e4, 3.6, 0.06):
             yield from (Mistake(Cause.UNIT, story, self._right * one) for one in (factor, 1 / factor))
+
+    def _wrong_conversions(self) -> Iterator[Mistake]:
+        """Of one part of a sum."""
         for name in (name for name in self._names if name in self.units):
             story = f"converts the unit of {self._noun(name)} with the wrong power of ten"
             for power in _POWERS_OF_TEN:
@@ -135,13 +144,20 @@ class Mistakes:
             own = self.catalogue.quantities[name]
             for other in self.catalogue.quantities.values():
                 is_on_the_sheet = other.name in self.units or other.name in self.own
-                if is_on_the_sheet and other.dimensions == own.dimensions and other not in (own, self.quantity):
+                may_be_meant = not self.quantity.names and not set(own.names).isdisjoint(other.names)  # `log Q`
+                if (
+                    is_on_the_sheet
+                    and not may_be_meant
+                    and other.dimensions == own.dimensions
+                    and other not in (own, self.quantity)
+                ):
                     story = f"uses {self._noun(other.name)} in place of {self._noun(name)}"
                     yield Mistake(Cause.REFERENCE, story, self._with(name, self._value(other.name)))
 
     def _wrong_formulas(self) -> Iterator[Mistake]:
         yield Mistake(Cause.FORMULA, "has its fraction upside down", 1 / self._right)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._right**2)
+        yield Mistake(Cause.FORMULA, "lacks a square root", self._without_its_root())
         for name in self._names:
             value, noun = self._value(name), self._noun(name)
             if self.catalogue.quantities[name].is_an_angle:
@@ -152,6 +168,27 @@ class Mistakes:
         for factor, what in _FACTORS.items():
             story = f"has {what} too many or too few. Compare it with the formula"
             yield from (Mistake(Cause.FORMULA, story, self._right * one) for one in (factor, 1 / factor))
+
+    def _without_its_root(self) -> Real:
+        """Where only a part of the formula is under one, as in V/√(gy)."""
+        values = [self._value(name) for name in self.method.arguments]
+        is_under_a_root = [abs(self._power_of(name)) == 0.5 for name in self.method.arguments]
+        return self.method.function(
+            *(one**2 if is_so else one for one, is_so in zip(values, is_under_a_root, strict=True))
+        )
+
+    def _wrong_terms(self) -> Iterator[Mistake]:
+        """In a sum, or in a difference such as that of two densities."""
+        for name in self._names:
+            value, noun = self._value(name), self._noun(name)
+            story = "has a wrong sign. Check what is added, and what is subtracted"
+            yield Mistake(Cause.FORMULA, story, self._with(name, -value))
+            yield Mistake(Cause.FORMULA, f"leaves out {noun}", self._with(name, 0 * value))
+            for factor in _FACTORS_OF_A_TERM:
+                story = f"multiplies or divides {noun} by the wrong number"
+                yield from (
+                    Mistake(Cause.FORMULA, story, self._with(name, value * one)) for one in (factor, 1 / factor)
+                )
 
     def _wrong_powers(self, name: str) -> Iterator[Mistake]:
         value, noun = np.abs(self._value(name)), self._noun(name)

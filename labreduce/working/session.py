@@ -8,9 +8,12 @@ from labreduce.config.schema import DataKeys
 from labreduce.declare import Finding, warning
 from labreduce.errors import InputError, quoted
 from labreduce.limits import FILE_BYTES
+from labreduce.tables.cell_formulas import CellFormulas, workbook_formulas
 from labreduce.tables.data_files import Contents, DataFile
+from labreduce.tables.grid import Trait
 from labreduce.tables.table import Table
-from labreduce.working.check import check_working
+from labreduce.working.check import WholeFile, check_working
+from labreduce.working.formulas import Formulas
 from labreduce.working.records import CheckedStep, Verdict
 
 _DISAGREES = "column_disagrees"
@@ -22,9 +25,9 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
     if not config.settings.checks_working:
         return []
 
-    def whole_file(table: Table) -> Contents:
+    def whole_file(table: Table) -> WholeFile:
         if not table.content_hash:  # it was given in Python
-            return Contents([], [])
+            return WholeFile(Contents([], []), Formulas())
         source = config.settings.data[table.source_index]
         everything = DataKeys(
             file=source.file,
@@ -35,9 +38,12 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
         )
         path = config.tree.path(source.file, *config.key_of_source(table.source_index))
         try:
-            return (opened or DataFile.read(reader.read(path, FILE_BYTES), everything)).contents(everything)
+            contents = (opened or DataFile.read(reader.read(path, FILE_BYTES), everything)).contents(everything)
+            has_formulas = any(sheet.having(Trait.CALCULATED).any() for sheet in contents.sheets)
+            stored = workbook_formulas(reader.read(path, FILE_BYTES)) if has_formulas else CellFormulas()
         except InputError:  # a `sheet` or a `range` may be there to keep clear of what is past a limit
-            return Contents([], [])
+            return WholeFile(Contents([], []), Formulas())
+        return WholeFile(contents, Formulas(stored))
 
     steps = check_working(analysis, whole_file)
     judged = [quoted(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED]

@@ -17,6 +17,7 @@ from labreduce.quantities.numbers import last_place
 from labreduce.tables.data_files import Contents
 from labreduce.tables.grid import Cell, Trait
 from labreduce.tables.table import Table
+from labreduce.working.formulas import Formulas
 
 NO_ROW = -1
 _MOST_TABLES = 40  # of a file, that are looked at
@@ -59,6 +60,15 @@ class Written:
         return np.isfinite(self.numbers)
 
     @property
+    def filled_cells(self) -> list[Cell]:
+        return [cell for cell, is_filled in zip(self.places, self.filled, strict=True) if cell and is_filled]
+
+    @property
+    def in_si(self) -> Array:
+        """Or as they are written, if the header gives no unit."""
+        return self.numbers * (self.item.unit.factor if self.item.unit else 1.0)
+
+    @property
     def key(self) -> Cell:
         """The same for one column, whichever group's rows it is taken over."""
         return self.places[0] or self.item.cell if self.is_a_summary else self.item.cell
@@ -93,14 +103,15 @@ def _single_value(constant: SheetConstant) -> Written:
         rounding=np.array([0.5 * last_place(constant.value)]),
         places=[constant.cell],
         lines=[constant.cell.row + 1],
-        is_formula=np.zeros(1, bool),
+        is_formula=np.array([constant.has_formulas]),
     )
 
 
 class Workbook:
     """One file, with the tables of readings that were read from it. Its other tables may hold working."""
 
-    def __init__(self, sheet: Sheet, numbers: Sequence[int], whole: Contents) -> None:
+    def __init__(self, sheet: Sheet, numbers: Sequence[int], whole: Contents, formulas: Formulas) -> None:
+        self.formulas = formulas
         self._numbers = list(numbers)  # of its tables among the sheet's
         read = [sheet.tables[number] for number in numbers]
         others = [table for table in whole.tables if not any(_overlap(table, one) for one in read)]

@@ -243,7 +243,7 @@ EXPERIMENT = Experiment(
     alternatives=(
         *flow.ALTERNATIVES,
         *fluid.ALTERNATIVES,
-        Formula.of(stations.AREA, tex=r"\frac{\pi <diameter>^2}{4}", function=circle_area),
+        Formula.of(stations.AREA, tex=r"\frac{\pi <diameter>^2}{4}", function=circle_area, raw=True),
         *stations.FROM_ROWS,
     ),
     formulas=(

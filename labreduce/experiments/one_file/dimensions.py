@@ -149,6 +149,7 @@ def _scaled(exponent: Exponent, factor: Fraction) -> Exponent:
 def read_unit(text: str) -> tuple[Unit | None, Dimensions]:
     """The unit is None if it has a power that is no whole number. It must then be made of SI units."""
     text = _RAISED_FRACTION.sub(lambda power: "^" + power[0].translate(_LOWERED), text)
+    text = re.sub(r"√(\w+)", r"\1^(1/2)", text)
     try:
         unit = parse_unit(text)
     except InputError:
