@@ -63,7 +63,7 @@ def test_the_files_are_written_and_what_a_student_fills_in_is_read(cli):
     [
         (
             "experiment: pipe_friction\nrig: {diameter: 3 mm, tank_area: 0.1 m^2, manometer_density: 13550 kg/m^3}",
-            ["Temperature (°C)", "Rise in the tank (mm)", "Length between the taps (mm)"],
+            ["Temperature (°C)", "Rise in the collecting tank (mm)", "Length between the taps (mm)"],
             ["Pressure drop (mm)", "Time (s)"],
         ),
         (
@@ -71,6 +71,11 @@ def test_the_files_are_written_and_what_a_student_fills_in_is_read(cli):
             "columns: {head: {from: Gauge, minus: Crest, unit: cm}, time: [t1, t2]}",
             ["Temperature (°C)"],
             ["Notch", "Gauge (cm)", "Crest (cm)", "t1 (s)", "t2 (s)"],
+        ),
+        (
+            "experiment: tube_rheometer\nrig: {diameter: 3 mm, length: 1 m, time: 60 s}\nfluid: {density: 1 g/mL}",
+            ["Temperature (°C)"],
+            ["Pressure drop (kPa)", "Mass collected (g)"],
         ),
         (
             "experiment: bernoulli\n"

@@ -151,7 +151,8 @@ class _Plan:
         for first in (one for one in self._planner([]).inputs if sizes and one not in self._given([])):
             readings = [first, *self._planner([first]).missing(name)]
             used = self._used(readings, [name])
-            if first in used and used & sizes and not any(map(self._is_read_once, readings[1:])):
+            is_read_in_each_row = not self._is_read_once(readings[-1])
+            if first in used and used & sizes and is_read_in_each_row:
                 return readings
         return []
 
