@@ -217,6 +217,9 @@ class Box(NamedTuple):
     left: int
     right: int
 
+    def holds(self, cell: Cell) -> bool:
+        return self.top <= cell.row <= self.bottom and self.left <= cell.column <= self.right
+
 
 def box_of(table: Table) -> Box:
     rows = [*table.header_rows, int(table.body.sheet_rows[0]), int(table.body.sheet_rows[-1])]

@@ -21,7 +21,7 @@ from labreduce.detect.readings_first import with_readings_first
 from labreduce.detect.regions import word_columns
 from labreduce.detect.roles import Role
 from labreduce.detect.scope import Nearness
-from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.sheet_items import SheetColumn, SheetConstant
 from labreduce.detect.taps import with_taps_across, with_taps_down
 from labreduce.detect.uncertainties import with_uncertainties
 from labreduce.detect.zeros import with_zeros
@@ -40,10 +40,7 @@ class Spare(NamedTuple):
     is_working: bool
 
     def holds(self, cell: Cell) -> bool:
-        if not self.columns or cell.sheet != self.columns[0].cell.sheet:
-            return False
-        box = box_of(self.columns[0].table)
-        return box.top <= cell.row <= box.bottom and box.left <= cell.column <= box.right
+        return any(cell.sheet == one.cell.sheet and box_of(one.table).holds(cell) for one in self.columns[:1])
 
 
 def read_curve(blank: SheetCurve, spare: Spare) -> SheetCurve:
@@ -186,6 +183,8 @@ def _candidates_for(
     columns = column_candidates(role, own) or column_candidates(role, lent)
     if columns or spare.is_working:  # a cell of a table with a row for each run is no constant of the session
         constants = [(rank, constant) for rank, constant in constants if not spare.holds(constant.cell)]
+    if role.name in curve.experiment.output:
+        constants = [(rank, constant) for rank, constant in constants if not _is_an_answer(constant)]
     named = constant_candidates(role, constants, curve.profile.roles.values())
     candidates = [*(column for column in columns if not _gives_way(column, named)), *named]
     is_a_bore = role.name in curve.profile.parts | {"diameter"} and "diameter" in role.nouns
@@ -193,6 +192,11 @@ def _candidates_for(
         return candidates
     bores = [(rank, one.as_a_diameter()) for rank, one in constants if one.is_an_area and one.phrase.says(*role.words)]
     return constant_candidates(role, bores)
+
+
+def _is_an_answer(constant: SheetConstant) -> bool:
+    """A student's own result for a viscosity is not the liquid's known value."""
+    return constant.has_formulas or constant.phrase.says("mean", "actual", "worked")
 
 
 def _gives_way(column: Candidate, constants: Sequence[Candidate]) -> bool:
@@ -206,14 +210,19 @@ def _gives_way(column: Candidate, constants: Sequence[Candidate]) -> bool:
 
 
 def _one_measure_of_each(candidates: Candidates) -> Candidates:
-    """A radius counts beside a diameter only if it scores more."""
+    """A radius counts beside a diameter only if it scores more. Of two columns, the first is the one that was read."""
 
-    def most_points(name: str) -> float:
-        return max((one.points for one in candidates.get(name, [])), default=0.0)
+    def best(name: str) -> Candidate | None:
+        return max(candidates.get(name, []), key=lambda one: one.points, default=None)
 
-    return {
-        name: own for name, own in candidates.items() if most_points(name) > most_points(own[0].role.other_measure_of)
-    }
+    def counts(own: Candidate | None, other: Candidate | None) -> bool:
+        if own is None or other is None:
+            return True
+        are_side_by_side = own.is_column and other.is_column and own.first.cell.row == other.first.cell.row
+        comes_later = are_side_by_side and other.points >= ENOUGH and other.first.cell.column < own.first.cell.column
+        return own.points > other.points and not comes_later
+
+    return {name: own for name, own in candidates.items() if counts(best(name), best(own[0].role.other_measure_of))}
 
 
 def _by_their_numbers(candidates: Candidates) -> Candidates:

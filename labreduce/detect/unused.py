@@ -14,13 +14,15 @@ from labreduce.detect.curve import Entry, SheetCurve
 from labreduce.detect.evidence import ENOUGH, fit, is_steady, is_worked_out
 from labreduce.detect.layouts import splits_of
 from labreduce.detect.needs import is_a_reading, needs_of
+from labreduce.detect.notes import box_of
 from labreduce.detect.roles import Role
 from labreduce.detect.scope import Nearness
-from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.sheet_items import SheetColumn, SheetConstant
 from labreduce.detect.working_tables import OF_WORKING
 from labreduce.errors import InputError, listing, quoted
 from labreduce.quantities import dimensions
 from labreduce.tables.grid import Cell
+from labreduce.tables.table import Table
 
 _MOST_LISTED = 8
 _MOST_CURVES = 24  # that are looked at; the others have the same columns
@@ -175,7 +177,7 @@ def _looks_like_a_reading(role: Role, labels: Collection[str]) -> Finding:
 
 
 def _unused_constants(curves: Sequence[SheetCurve]) -> dict[str, None]:
-    """Those with a unit. One that states what the user gave counts as used."""
+    """Those with a unit. One that states what the user gave counts as used, and a skipped table is told as a whole."""
     taken = {entry.cell for curve in curves for entry in (*curve.every_entry, *curve.own_work.answers.values())}
     taken |= {item.cell for curve in curves for item in curve.items_in_use()}
     unused: dict[str, None] = {}
@@ -183,9 +185,18 @@ def _unused_constants(curves: Sequence[SheetCurve]) -> dict[str, None]:
         given = [curve.profile.roles[name] for name in curve.stated.constants if name in curve.profile.roles]
         for rank, constant in curve.scope.constants:
             is_open = rank <= Nearness.COMMON and constant.unit and constant.cell not in taken
-            if is_open and all(fit(role, constant) < ENOUGH for role in given):
+            is_working = constant.has_formulas or any(
+                box_of(one).holds(constant.cell) for one in _runs(curve, constant)
+            )
+            if is_open and not is_working and all(fit(role, constant) < ENOUGH for role in given):
                 unused[str(constant)] = None
     return unused
+
+
+def _runs(curve: SheetCurve, constant: SheetConstant) -> list[Table]:
+    """The first tables on the constant's sheet that have a row for each of the curve's runs."""
+    tables = curve.scope.tables[:_MOST_CURVES]
+    return [one for one in tables if one.sheet == constant.cell.sheet and len(one) == len(curve.region.table)]
 
 
 def _listed(names: Collection[str]) -> str:

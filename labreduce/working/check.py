@@ -176,7 +176,8 @@ class _GroupCheck:
             name = max(points, key=points.__getitem__, default="")
             quantity = judge.catalogue.quantities.get(name)
             is_a_step = bool(quantity and quantity.methods) or written.is_formula.any() or _is_a_step(written, context)
-            is_a_constant = points.get(name, 0.0) >= ENOUGH and written.item.unit and not is_a_step
+            is_an_answer = name in self._sheet.experiment.output and written.item.phrase.says("mean", "actual")
+            is_a_constant = points.get(name, 0.0) >= ENOUGH and written.item.unit and not (is_a_step or is_an_answer)
             if not is_a_constant:
                 others.append(written)
             elif quantity and _is_another_value(written.item.typical, judge.catalogue.values[name]):

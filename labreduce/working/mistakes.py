@@ -21,6 +21,7 @@ _FACTORS = {
     2.0: "a factor of 2",
     math.sqrt(2): "a 2 under a square root",
     math.pi: "a factor of π",
+    3.0: "a factor of 3",
     4.0: "a factor of 4",
     8.0: "a factor of 8",
     4 / math.pi: "the π/4 of a circle's area",
@@ -52,6 +53,8 @@ class Mistakes:
     def __iter__(self) -> Iterator[Mistake]:
         for confusion in self.quantity.confusions:
             yield Mistake(Cause.CONVENTION, confusion["story"], self._right * confusion["factor"])
+        for known in self.quantity.mistakes:
+            yield Mistake(Cause.FORMULA, known.remark, self.catalogue.by(known, self.own))
         yield from self._readings_left_in_their_units()
         yield from self._radii()
         yield from self._powers_of_ten()
@@ -172,10 +175,12 @@ class Mistakes:
     def _without_its_root(self) -> Real:
         """Where only a part of the formula is under one, as in V/√(gy)."""
         values = [self._value(name) for name in self.method.arguments]
-        is_under_a_root = [abs(self._power_of(name)) == 0.5 for name in self.method.arguments]
-        return self.method.function(
-            *(one**2 if is_so else one for one, is_so in zip(values, is_under_a_root, strict=True))
-        )
+        squared = list(values)
+        for place, value in enumerate(values):
+            quadrupled = self.method.function(*values[:place], 4 * value, *values[place + 1 :])
+            if np.allclose(np.abs(np.log2(np.abs(quadrupled / self._right))), 1):
+                squared[place] = value**2
+        return self.method.function(*squared)
 
     def _wrong_terms(self) -> Iterator[Mistake]:
         """In a sum, or in a difference such as that of two densities."""

@@ -53,6 +53,8 @@ class Quantity:
         The measured quantities whose theory it is.
     confusions
         Factors that come of a known confusion, each with a sentence on it.
+    mistakes
+        Wrong formulas that students are known to use, each with a remark on it.
     """
 
     name: str
@@ -62,6 +64,7 @@ class Quantity:
     methods: tuple[Method, ...] = ()
     theory_of: tuple[str, ...] = ()
     confusions: Sequence[Mapping[str, Any]] = ()
+    mistakes: tuple[Method, ...] = ()
     is_a_diameter: bool = False
     is_an_angle: bool = False
 
@@ -173,7 +176,11 @@ def _steps_of(experiment: Experiment) -> dict[str, dict[str, Any]]:
 
 
 def _add_step(catalogue: Catalogue, name: str, written: Mapping[str, Any]) -> None:
-    terms = [term for term in map(_parsed, written.get("formulas", ())) if catalogue.values.keys() >= set(term.names)]
+    def applies(formula: str) -> bool:
+        return catalogue.values.keys() >= set(_parsed(formula).names)
+
+    terms = [_parsed(formula) for formula in written.get("formulas", ()) if applies(formula)]
+    mistakes = [Method.of(_parsed(one), story) for one, story in written.get("mistakes", {}).items() if applies(one)]
     names = tuple(text.strip() for text in written.get("names", "").split(",") if text.strip())
     known = catalogue.quantities.get(name)
     if known is None and not terms:
@@ -189,6 +196,7 @@ def _add_step(catalogue: Catalogue, name: str, written: Mapping[str, Any]) -> No
         names=(*known.names, *names),
         methods=(*known.methods, *map(Method.of, terms)),
         theory_of=tuple(written.get("theory_of", "").split()),
+        mistakes=tuple(mistakes),
         confusions=written.get("confusions", ()),
     )
     with np.errstate(all="ignore"):
