@@ -34,6 +34,10 @@ WORD_TEXT_BYTES = 20 * MEGABYTE  # its text and tables as XML, without pictures
 PDF_PAGES = 100
 PDF_DRAWING_BYTES = 10 * MEGABYTE  # the instructions that draw its pages, unpacked, without pictures and fonts
 
+# A logger's files. Each is held to FILE_BYTES and CELLS too.
+LOG_FILES = 2_000  # in one run
+UNPACKED_MAT_BYTES = 400 * MEGABYTE
+
 FINDING_LINES = 1_000  # that one finding lists
 
 

@@ -21,6 +21,7 @@ from labreduce.diagnosis.diagnose import diagnose
 from labreduce.errors import InputError
 from labreduce.experiments import experiment_of, is_a_file_name
 from labreduce.limits import FILE_BYTES
+from labreduce.loggers import LoggerFile, is_folder, open_file, open_folder, picks_lines, read_data
 from labreduce.report.compose import compose, shown_results
 from labreduce.report.own_text import read_own_text
 from labreduce.store.manifest import EXPERIMENT_COPY, SESSION_CONFIG
@@ -28,7 +29,7 @@ from labreduce.store.results import LmfitResults, Results
 from labreduce.store.results_json import plain, results_json
 from labreduce.store.row_tables import reduced_table
 from labreduce.store.sessions import SessionOrigin
-from labreduce.tables.data_files import Contents, DataFile, frame_table, read_contents
+from labreduce.tables.data_files import Contents, DataFile, frame_table
 from labreduce.tables.table import Table
 from labreduce.working.session import checked_steps
 
@@ -51,7 +52,7 @@ def read_cells(tree: Tree, reader: Reader, data: Data = None) -> tuple[Config, l
     config = check_config(tree)
     experiment_of(tree, reader)  # a fault there is told before any in the data
     if data is None or isinstance(data, DataFile):
-        return config, read_contents(config, reader, data)
+        return config, read_data(config, reader, data)
     return config, [Contents([], [frame_table(data)])]
 
 
@@ -110,7 +111,7 @@ def _lmfit_results(part: Part) -> LmfitResults:
 
 
 class SheetSession:
-    """One sheet on its way to results.
+    """One sheet on its way to results. A folder or a zip of a logger's files counts as one.
 
     Parameters
     ----------
@@ -132,7 +133,7 @@ class SheetSession:
         self._reader = reader
         self._folder = Path(os.path.realpath(folder)) if folder else None
         self._rig = rig or Tree({}, Place(str(sheet), None, Path()))
-        self._content = reader.read(sheet, FILE_BYTES)
+        self._content = None if is_folder(sheet, reader) else reader.read(sheet, FILE_BYTES)
         self._opened: dict[object, DataFile] = {}
 
     @property
@@ -148,15 +149,20 @@ class SheetSession:
         """May be called again with more answers. The file is opened again only if they change how."""
         given = ForAnySheet.of(str(self.sheet), self._rig, answers)
         source = given.source
-        how = (source.sheet, source.encoding, source.separator, *source.cells.items())
+        how = source.model_dump_json(exclude={"split", "set", "columns", "worked"})
         try:
             if how not in self._opened:
-                self._opened = {how: DataFile.read(self._content, source)}
+                self._opened = {how: self._open(given)}
             contents = self._opened[how].contents(source)
         except InputError as error:
             raise error.at(source.file) from None
         detection = detect([contents], given, self._reader)
         return replace(detection, config=self._from_the_folder(detection.config, given))
+
+    def _open(self, given: ForAnySheet) -> DataFile:
+        if self._content is None:
+            return open_folder(self.sheet, given.source, self._reader)
+        return open_file(self._content, given.source, picks_lines(given.tree.data, given.source))
 
     def reduce(self, detection: Detection, draws: int = 0) -> Results:
         """The results, with session.yaml among their files. Raises `OpenQuestions` if any are left."""
@@ -184,10 +190,10 @@ class SheetSession:
     def _from_the_folder(self, config: dict[str, Any], given: ForAnySheet) -> dict[str, Any]:
         """The same config, with each path as session.yaml must write it."""
         sources = config["data"]
-        file = self._name_for(self.sheet)
-        config = config | {
-            "data": [one | {"file": file} for one in sources] if isinstance(sources, list) else sources | {"file": file}
-        }
+        file: dict[str, Any] = {"file": self._name_for(self.sheet)}
+        if isinstance(self._cells, LoggerFile) and self._cells.run:
+            file["log"] = (given.tree.data["data"].get("log") or {}) | self._cells.run.choices()
+        config = config | {"data": [one | file for one in sources] if isinstance(sources, list) else sources | file}
         if is_a_file_name(str(config.get("experiment"))):
             original = given.tree.path(config["experiment"], "experiment")
             config["experiment"] = EXPERIMENT_COPY if self._keeps_a_copy else self._name_for(original)

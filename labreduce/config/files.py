@@ -131,7 +131,7 @@ class Reader:
 
     def _advice_on_missing(self, path: Path) -> str:
         if "*" in path.name or "?" in path.name:
-            return "A pattern such as *.csv works with `labreduce batch` only."
+            return "A pattern in a config works with `labreduce batch` only. For a logger's files, name their folder."
         advice = "Check the name; a path in a config starts from the config's own folder."
         if not self.allows(path.parent):
             return advice
@@ -260,7 +260,8 @@ def _page_by_script(sample: bytes) -> str:
 # Telling a config from a sheet of readings, where a command takes either.
 
 CONFIG_ENDINGS = (".yaml", ".yml")
-SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+LOG_ENDINGS = (".lvm", ".tdms", ".mat")
+SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", *LOG_ENDINGS)
 REPORT_ENDINGS = (".docx", ".pdf")
 
 _BYTES_LOOKED_AT = 65_536
@@ -268,10 +269,10 @@ _TOP_KEY = re.compile(rb"(?m)(?:^[ \t]*|[{,] *)[\"']?(experiment|data|extends|sy
 
 
 def is_sheet(path: Path) -> bool:
-    """A config may have any name, as `weir.yaml.txt` from Notepad does, so its keys tell it."""
+    """A config may have any name, as `weir.yaml.txt` from Notepad does, so its keys tell it. A folder is of logs."""
     if path.suffix.lower() in CONFIG_ENDINGS:
         return False
-    if path.suffix.lower() in REPORT_ENDINGS:
+    if path.suffix.lower() in (*REPORT_ENDINGS, ".zip") or os.path.isdir(path):
         return True
     try:
         if not path.is_file():

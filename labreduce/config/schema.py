@@ -141,6 +141,17 @@ class ColumnKeys(Section):
     instrument: Annotated[Literal["gauge", "piezometer", "u_tube"] | None, AsChoice] = None
 
 
+class LogKeys(Section):
+    """How a logger's samples become operating points. What is not given is found from the samples."""
+
+    files: OneOrMore[str] = []
+    skip: OneOrMore[str] = []
+    points: Annotated[Literal["files", "stretches", "samples"] | None, AsChoice] = None
+    stretches: Filled[OneOrMore[str]] = {}
+    zero: OneOrMore[str] = []
+    idle: OneOrMore[str] = []
+
+
 class DataKeys(Section):
     """One entry of `data`: a file, and where in it the readings are."""
 
@@ -156,6 +167,7 @@ class DataKeys(Section):
     decimal: Literal[".", ",", "point", "comma"] | None = None
     cells: Filled[str] = {}
     split: Filled[str] = {}
+    log: LogKeys | None = None
     only: Filled[str] = {}
     name: str | None = None
     set: Filled[str] = {}

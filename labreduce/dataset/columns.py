@@ -11,6 +11,7 @@ import numpy as np
 from labreduce.config.schema import ColumnKeys, UncertaintyKeys
 from labreduce.dataset.constants import is_bare_zero, rough_density
 from labreduce.dataset.given import NO_WORD, Given, block_sources, canonical_word, column_labels
+from labreduce.dataset.logged import findings_on, logged_zero, note_on_zero, zero_text
 from labreduce.dataset.pressure import Interpretation, Manometry, given_as, interpret_unit
 from labreduce.dataset.references import locate_column
 from labreduce.declare import Finding, Input, note, warning, warning_if
@@ -266,6 +267,12 @@ def read_column(table: Table, item: Input, keys: ColumnKeys, columns: list[int],
     minus_column = locate_column(table, keys.minus) if keys.minus else None
     subtracted = 0.0 if minus_column is None else reader.numbers(minus_column)
     zero = reader.step(keys.zero, "zero") if keys.zero else Quantity(0.0, 0.0, reader.unit)
+    logged = None if keys.zero else logged_zero(table, item, columns, minus_column)
+    if logged:
+        zero = Quantity(logged.value, logged.u, reader.unit)
+        keys = keys.model_copy(update={"zero": zero_text(logged, reader.unit)})
+        reader.findings.append(note_on_zero(item, logged, reader.unit))
+    reader.findings += findings_on(table, [*columns, minus_column])
     net = typed - subtracted - zero.number
     per_typed = scale.number * reading.unit.factor
     given = given_as(
@@ -284,7 +291,8 @@ def read_column(table: Table, item: Input, keys: ColumnKeys, columns: list[int],
     )
     name = reading.form.name
     if zero.spread:
-        given.shared.append(ErrorSource(f"the zero of {item.phrase}", {name: -zero.spread * per_typed}))
+        dof = logged.dof if logged else np.inf
+        given.shared.append(ErrorSource(f"the zero of {item.phrase}", {name: -zero.spread * per_typed}, dof))
     if scale.spread:
         given.shared.append(
             ErrorSource(f"the scale of {item.phrase}", {name: net * scale.spread * reading.unit.factor})

@@ -22,6 +22,7 @@ from labreduce.dataset.constants import (
     read_rig,
 )
 from labreduce.dataset.given import Given, Origin
+from labreduce.dataset.logged import add_noise_of_samples
 from labreduce.dataset.pressure import Manometry
 from labreduce.dataset.references import doubtful_numbers, locate_column, own_rows
 from labreduce.declare import Experiment, Finding, Input, Sign
@@ -308,17 +309,22 @@ class Sheet:
         return [f"{title or 'table'} {number}" for number, title in enumerate(titles, 1)]
 
 
+OPERATING_POINTS = "the operating points"
+
+
 def files_to_name(tables: list[Table]) -> list[str | None]:
     """Each table's file, its worksheet, or both, as far as they differ; None if all are on one sheet.
 
-    A table in a report is always named.
+    A table in a report is always named, and so is one of a logger's points.
     """
     several_files = len({table.file for table in tables}) > 1
     several_sheets = len({(table.file, table.sheet) for table in tables}) > len({table.file for table in tables})
     names = []
     for table in tables:
         parts = [table.file] if several_files else []
-        if table.place_in_report:
+        if table.averaging:
+            parts = [OPERATING_POINTS]
+        elif table.place_in_report:
             parts.append(table.place_in_report)
         elif several_sheets and table.sheet:
             parts.append(f"sheet {table.sheet}")
@@ -329,6 +335,10 @@ def files_to_name(tables: list[Table]) -> list[str | None]:
 def _name_the_file(inputs: TableInputs, file: str | None) -> None:
     for findings in (inputs.findings, *(given.findings for given in inputs.given.values())):
         findings[:] = [replace(finding, file=file) if finding.lines else finding for finding in findings]
+
+
+def _on_its_file(table: Table) -> list[Finding]:
+    return [replace(finding, file=OPERATING_POINTS) if finding.lines else finding for finding in table.findings]
 
 
 def _density_in_columns(by_table: list[TableInputs]) -> float | None:
@@ -349,6 +359,10 @@ def read_sheet(config: Config, experiment: Experiment, tables: list[Table], refu
     for inputs, file in zip(by_table, files_to_name(tables), strict=True):
         _name_the_file(inputs, file)
     sizes = [len(table) for table in tables]
+    if sizes == [1]:
+        for given in by_table[0].given.values():
+            add_noise_of_samples(given, tables[0])
+    of_the_files = dict.fromkeys(finding for table in tables for finding in _on_its_file(table))
     names = dict.fromkeys(name for inputs in by_table for name in inputs.given)
     by_name = {name: join(name, [inputs.given.get(name) for inputs in by_table], sizes) for name in names}
     of_the_fluid = {name: experiment.input[name] for name in experiment.fluid_keys.values()}
@@ -361,7 +375,7 @@ def read_sheet(config: Config, experiment: Experiment, tables: list[Table], refu
         by_name=by_name | looked_up_properties(rig.fluid, of_the_fluid, stated=by_name),
         by_table=[inputs.given for inputs in by_table],
         worked=[inputs.worked for inputs in by_table],
-        findings=[finding for inputs in by_table for finding in inputs.findings],
+        findings=[*of_the_files, *(finding for inputs in by_table for finding in inputs.findings)],
         lines=np.concatenate([table.body.lines for table in tables]),
         table_of=np.repeat(np.arange(len(tables)), sizes),
     )

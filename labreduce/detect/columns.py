@@ -37,6 +37,7 @@ _CP_WITH_NO_UNIT = re.compile(r".*\bC_?[pP](?:.*\d (?:deg\w*|°)| [lL])")  # `Cp
 _NAMES_CP = re.compile(r"(?i)\bc_?p\b|pressure coefficient")
 _TEMPERATURE_SCALE = re.compile(r"[ _]([CFcf])$")
 _OF_A_LEVEL = ("head", "height", "level", "depth", "piezometer", "manometer", "tap", "upstream", "downstream", "throat")
+_OF_A_GAUGE = (dimensions.FORCE, dimensions.TORQUE, dimensions.FLOW)
 _LONGEST_UNIT_SYMBOL = 4  # letters
 _WORDS_IN_A_HEADING = 8
 
@@ -53,7 +54,7 @@ def sheet_columns_of(table: Table, reader: AmountReader, blanket_units: Sequence
     sample = table if len(table) <= ROWS_SAMPLED else table.part(np.arange(ROWS_SAMPLED))
     is_numeric = (sample.body.marks == NUMBER).sum(axis=0) > (sample.body.marks == WORDS).sum(axis=0)
     sources = []
-    for position in np.flatnonzero(table.filled).tolist():
+    for position in table.offered:
         if is_numeric[position]:
             sources.append(_with_power_of_ten(_sheet_column(table, sample, position, reader, blanket_units)))
         else:
@@ -85,7 +86,7 @@ def _sheet_column(
     return SheetColumn(
         phrase=phrase,
         unit=unit,
-        numbers=numbers.values,
+        numbers=numbers.values - _logged_zero(table, position, unit),
         cell=table.cell(-1, position),
         table=table,
         position=position,
@@ -93,6 +94,12 @@ def _sheet_column(
         amounts=amounts,
         in_doubt=in_doubt,
     )
+
+
+def _logged_zero(table: Table, position: int, unit: Unit | None) -> float:
+    """A gauge's offset may be far larger than its readings, and would make them seem impossible."""
+    zero = table.averaging.zeros.get(position) if table.averaging else None
+    return zero.value if zero and unit and unit.dims in _OF_A_GAUGE else 0.0
 
 
 def _is_a_quotient(header: Header, table: Table) -> bool:
@@ -296,7 +303,7 @@ class LabelColumn:
 def label_columns(table: Table, reader: AmountReader, most_labels: int) -> Iterator[LabelColumn]:
     """The columns in which each of a few labels is shared by several rows."""
     sample = table.part(np.arange(min(len(table), ROWS_SAMPLED)))
-    for position in np.flatnonzero(table.filled).tolist():
+    for position in table.offered:
         codes, labels = column_labels(sample, position)
         if 2 * len(labels) > np.count_nonzero(codes != NO_WORD):
             continue

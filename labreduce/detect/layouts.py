@@ -50,7 +50,8 @@ def cuts_of(contents: Contents, source: DataKeys, lexicon: Lexicon) -> list[Cut]
         return Survey(Contents(contents.sheets, tables), lexicon, is_cut_again=True)
 
     cuts = [Cut("as they stand", 0.0, partial(Survey, contents, lexicon))]
-    if source.range or source.table or source.split or source.transpose is not None:
+    is_of_logs = any(table.averaging for table in contents.tables)
+    if source.range or source.table or source.split or source.transpose is not None or is_of_logs:
         return cuts
     cuts.append(Cut("each block across the page", _ANOTHER_CUT, partial(survey_of, _each_block_across)))
     if any(table.body.transposed for table in contents.tables):

@@ -53,8 +53,9 @@ def columns_by_name(config: Config, rig: Rig, table: Table) -> NamedColumns:
         return by_header
 
     sought = list(filter(is_sought, rig.experiment.input.values()))
+    idle = table.averaging.idle if table.averaging else frozenset()
     found = NamedColumns({}, [], [])
-    for name, alike in _match_columns(table, sought, stated.columns_taken(table)).items():
+    for name, alike in _match_columns(table, sought, stated.columns_taken(table) | idle).items():
         item = rig.experiment.input[name]
         keys = stated.columns[name].keys if name in stated.columns else ColumnKeys()
         columns = _as_one_reading(table, item, keys, alike)

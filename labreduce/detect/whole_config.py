@@ -28,7 +28,8 @@ from labreduce.tables.table import Table
 Json = dict[str, Any]
 Keys = dict[tuple[str, str], Any]  # of one curve or table, by the section of an entry of `data` and the name
 
-_HOW_TO_READ_A_FILE = ("file", "encoding", "separator", "decimal", "header", "cells")
+_HOW_TO_READ_A_FILE = ("file", "encoding", "separator", "decimal", "header", "cells", "log")
+_WHERE_THE_SAMPLES_ARE = ("sheet", "table", "range")
 _MOST_ENTRIES = 24
 
 
@@ -59,7 +60,9 @@ def sources_and_groups(reading: SheetReading, own_keys: Sequence[Json]) -> tuple
 
 def _place_of(curve: SheetCurve, reading: SheetReading) -> Json:
     keys: Json = {}
-    for key, value in curve.region.table.place.data_keys().items():
+    table, written = curve.region.table, reading.stated.tree.data["data"]
+    of_the_samples = {key: written[key] for key in _WHERE_THE_SAMPLES_ARE if written.get(key)}
+    for key, value in (of_the_samples if table.averaging else table.place.data_keys()).items():
         keys[key] = str(value).lower() if isinstance(value, bool) else value
     if len(reading.names) > 1:
         keys["name"] = curve.name
@@ -122,7 +125,8 @@ def session_config(reading: SheetReading) -> Json:
     if group_by and not reading.stated.settings.group_keys:
         config["group_by"] = group_by[0] if len(group_by) == 1 else group_by
     config["exclude"] = _hidden_rows(reading) | (config.get("exclude") or {})
-    config["working"] = config.get("working") or "true"
+    is_of_logs = any(curve.region.table.averaging for curve in reading.curves)
+    config["working"] = config.get("working") or (None if is_of_logs else "true")
     config["match_headers"] = "false"
     config["inferred"] = _remarks(reading)
     config.pop("vocabulary", None)

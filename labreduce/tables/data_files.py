@@ -1,7 +1,7 @@
 """A data file's sheets and tables, and those that a config's `data` names."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -212,12 +212,16 @@ class DataFile:
         """Every table that the source leaves in, as a person sees them. A hidden sheet counts only if it is named."""
         tables = self.tables(source, Hints())
         if source.table:
-            return self.with_tables(choose_tables(tables, source), source)
+            return self.with_tables(self.choose(tables, source), source)
         hidden = [table for table in tables if table.body.is_hidden]
         if len(hidden) in (0, len(tables)):
             return self.with_tables(tables, source)
         in_sight = replace(self, sheets=[sheet for sheet in self.sheets if not sheet.is_hidden])
         return replace(in_sight.contents(source), hidden=list(dict.fromkeys(table.sheet for table in hidden)))
+
+    def choose(self, tables: list[Table], source: DataKeys) -> list[Table]:
+        """Those of its tables that the source names."""
+        return choose_tables(tables, source)
 
     def with_tables(self, tables: list[Table], source: DataKeys) -> Contents:
         """`tables` are those that were chosen."""
@@ -345,26 +349,35 @@ def _grid_tables(grid: Grid, source: DataKeys, hints: Hints) -> list[Table]:
 _AFTER_THE_CUT = {"table", "only", "name", "set", "columns", "worked"}  # keys that do not bear on where the tables are
 
 
-def read_contents(config: Config, reader: Reader, opened: DataFile | None = None) -> list[Contents]:
+def read_contents(
+    config: Config, reader: Reader, opened: DataFile | None = None, ready: Mapping[int, DataFile | None] | None = None
+) -> list[Contents]:
     """For each file, the tables that `data` names. One entry may give several: each has its `source_index`.
 
-    `opened` is the config's only file, if it has been read already.
+    `opened` is the config's only file, if it has been read already. `ready` has the file of any entry that is not to
+    be read here, by its position; or None for an entry that is to be passed over.
     """
+    ready = ready or {}
     settings, tree = config.settings, config.tree
     if not settings.data:
         raise InputError("the key 'data' is missing. Add `data: readings.csv`, naming your sheet.", tree.where())
     names = _names_asked_for(settings)
-    files: dict[str, _Chosen] = {}  # an entry for each of many tables reads their file once, and cuts it up once
-    found: dict[tuple[str, Hints], list[Table]] = {}
+    files: dict[object, _Chosen] = {}  # entries for many tables of a file read it once, and cut it up once
+    found: dict[object, list[Table]] = {}
     content_of: dict[Path, bytes] = {}
     for index, source in enumerate(settings.data):
+        made = ready.get(index)
+        if index in ready and made is None:
+            continue
         key = config.key_of_source(index)
         hints = _hints(settings, source, names)
-        same_file = source.model_dump_json(include={"file", "sheet", "encoding", "separator", "cells"})
-        same_cut = (source.model_dump_json(exclude=_AFTER_THE_CUT), hints)
+        same_file = (source.model_dump_json(include={"file", "sheet", "encoding", "separator", "cells"}), id(made))
+        same_cut = (source.model_dump_json(exclude=_AFTER_THE_CUT), id(made), hints)
         path = tree.path(source.file, *key)
         try:
-            if path not in content_of:
+            if made and same_file not in files:
+                files[same_file] = _Chosen(made.only(source.sheet), source, partial(list, made.sheets), [])
+            if not made and path not in content_of:
                 content_of[path] = reader.read(path, FILE_BYTES, tree.where(*key))
             if same_file not in files:
                 content = content_of[path]
@@ -375,15 +388,14 @@ def read_contents(config: Config, reader: Reader, opened: DataFile | None = None
         except InputError as error:
             raise error.at(source.file) from None
         with tree.at(*key):
-            chosen = choose_tables(found[same_cut], source)
+            chosen = files[same_file].file.choose(found[same_cut], source)
         files[same_file].tables.extend(
             replace(one, headers=_headers(one, settings), source_index=index) for one in chosen
         )
+    with_tables = [one for one in files.values() if one.tables]  # a log of the zeros gives none
     if not settings.match_headers:
-        return [Contents(one.file.sheets, one.tables) for one in files.values()]
-    return [
-        replace(one.file.with_tables(one.tables, one.source), every_sheet=one.every_sheet) for one in files.values()
-    ]
+        return [Contents(one.file.sheets, one.tables) for one in with_tables]
+    return [replace(one.file.with_tables(one.tables, one.source), every_sheet=one.every_sheet) for one in with_tables]
 
 
 def tables_of(files: Sequence[Contents]) -> list[Table]:

@@ -1,12 +1,14 @@
 """One table of readings: where it stands on its sheet, and the numbers in its columns."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from labreduce.declare import Finding
 from labreduce.errors import InputError, listing, quoted
 from labreduce.limits import LARGEST_NUMBER
 from labreduce.quantities.arrays import Array, Index, Mask, Texts, thin
@@ -73,6 +75,36 @@ _COLUMNS_LISTED = 25  # in a message
 _POSITION_DIGITS = 8  # a longer number can only be a name
 
 
+class LoggedZero(NamedTuple):
+    """What a channel reads with the flow off, in its own unit, and the logs that show it."""
+
+    value: float
+    u: float
+    dof: float
+    source: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Averaging:
+    """What a table's cells do not show, where they are the means of a logger's samples. Its lines count the points.
+
+    Attributes
+    ----------
+    u, dof
+        The standard uncertainty of each mean, and its degrees of freedom, of shape (points, channels).
+    zeros, idle
+        By the position of a column.
+    of_columns
+        What there is to say of a column, if it is used.
+    """
+
+    u: Array
+    dof: Array
+    zeros: Mapping[int, LoggedZero]
+    idle: frozenset[int]
+    of_columns: Mapping[int, Sequence[Finding]]
+
+
 @dataclass
 class Table:
     """Rows of readings under their headers. Rows and columns count from 0, in the body.
@@ -92,6 +124,8 @@ class Table:
     understood: dict[str, str] = field(default_factory=dict)  # how the file was read, for `labreduce ingest`
     content_hash: str = ""  # of the file
     source_index: int = 0  # the position in `data` of the entry that gave it
+    averaging: Averaging | None = None
+    findings: tuple[Finding, ...] = ()  # on how its file was read
 
     def __len__(self) -> int:
         return self.body.height
@@ -118,6 +152,12 @@ class Table:
     def filled(self) -> Mask:
         """Which columns hold anything."""
         return np.asarray((self.body.marks != EMPTY).any(axis=0))
+
+    @property
+    def offered(self) -> list[int]:
+        """The columns that may be taken for inputs: those that hold anything, but for a logger's idle channels."""
+        idle = self.averaging.idle if self.averaging else ()
+        return [column for column in np.flatnonzero(self.filled).tolist() if column not in idle]
 
     @cached_property
     def place(self) -> TablePlace:

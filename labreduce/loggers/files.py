@@ -1,0 +1,160 @@
+"""The files of a run, in a folder or a zip. They are read one at a time."""
+
+import io
+import math
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, TypeVar
+
+from labreduce import limits
+from labreduce.config.files import SHEET_ENDINGS, Reader, valid_text
+from labreduce.config.zips import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Allowance, open_zip
+from labreduce.errors import InputError
+from labreduce.tables.workbook_limits import ZIP_START
+
+_OTHER_ENDINGS = re.compile(r"|\.log|\.prn|\.out|\.\d.*")  # `run.001`, and `U=14.5mps` with no ending at all
+_MARKS_OF_RESULTS = (".labreduce.json", ".labreduce-batch.json")
+_PARTS_OF_A_DOCUMENT = ("[Content_Types].xml", "mimetype", "content.xml", "xl/", "word/")
+_OWN_TABLES = ("reduced.csv", "clean.csv", "table.csv")  # where the results were written among the logs
+_UNIX = 3  # as the system that made a zip, whichever did
+
+
+class LogFile(NamedTuple):
+    """`name` is its path from the folder, with forward slashes."""
+
+    name: str
+    read: Callable[[], bytes]
+
+
+def natural_order(name: str) -> list[tuple[float, str]]:
+    """`run9` comes before `run10`."""
+    parts = re.findall(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|([^0-9]+)", name.casefold())
+    return [*((float(number), "") if number else (math.inf, words) for number, words in parts), (-1.0, name)]
+
+
+def may_hold_readings(name: str) -> bool:
+    """Pictures, scripts, reports and hidden files are passed over."""
+    path = PurePosixPath(name)
+    is_hidden = any(part.startswith((".", EXCEL_LOCK_PREFIX)) or part == MACOS_ZIP_LITTER for part in path.parts)
+    ending = path.suffix.lower()
+    return not is_hidden and (ending in SHEET_ENDINGS or _OTHER_ENDINGS.fullmatch(ending) is not None)
+
+
+def _in_order(files: Sequence[LogFile]) -> list[LogFile]:
+    if len(files) > limits.LOG_FILES:
+        raise InputError(f"there are more than the limit of {limits.LOG_FILES:,} files here. Name those of one run.")
+    return sorted(files, key=lambda file: natural_order(file.name))
+
+
+def files_in_folder(folder: Path, reader: Reader, chosen: Sequence[str]) -> list[LogFile]:
+    """Those that are `chosen`, or else all, at any depth. Folders of labreduce's results are not entered."""
+    real = reader.aliases.get(folder, folder)
+    if not reader.allows(real):
+        raise InputError(f"{real} lies outside {reader.confine}, the folder given to --confine.")
+    files = []
+    for name in chosen or _names_under(real):
+        path = folder / valid_text(name)
+        reader.aliases[path] = real / name
+        files.append(LogFile(valid_text(name), partial(reader.read, path, limits.FILE_BYTES)))
+    return _in_order(files)
+
+
+def _names_under(folder: Path) -> list[str]:
+    names: list[str] = []
+    for count, (parent, folders, files) in enumerate(os.walk(folder)):
+        if count > limits.LOG_FILES or len(names) > limits.LOG_FILES:
+            raise InputError(
+                f"there are more than the limit of {limits.LOG_FILES:,} files here. Name those of one run."
+            )
+        is_of_results = any(mark in files for mark in _MARKS_OF_RESULTS)
+        folders[:] = [name for name in folders if not name.startswith(".") and not (is_of_results and count)]
+        own = [Path(parent, name).relative_to(folder).as_posix() for name in files]
+        if not is_of_results:
+            names += filter(may_hold_readings, own)
+        elif not count:
+            names += (name for name in own if may_hold_readings(name) and name not in _OWN_TABLES)
+    return names
+
+
+def is_archive(content: bytes) -> bool:
+    """A zip of files, and no workbook or Word document, which are zips too."""
+    if not content.startswith(ZIP_START):
+        return False
+    try:
+        with open_zip(content) as members:
+            return not any("/".join(member.parts).startswith(_PARTS_OF_A_DOCUMENT) for member in members)
+    except InputError:  # the reader of workbooks says what is wrong with it
+        return False
+
+
+@contextmanager
+def files_in_archive(content: bytes, chosen: Sequence[str]) -> Iterator[list[LogFile]]:
+    """Named without the folders that hold them all."""
+    allowance = Allowance(limits.UNPACKED_ZIP_BYTES)
+    with open_zip(content) as members:
+        kept = [one for one in members if not (one.is_folder or one.points_elsewhere)]
+        kept = [one for one in kept if may_hold_readings("/".join(one.parts))]
+        names = without_common_folders(["/".join(one.parts) for one in kept])
+        files = [
+            LogFile(name, partial(one.read, one.allowance(allowance))) for name, one in zip(names, kept, strict=True)
+        ]
+        for name in set(chosen) - set(names):
+            raise InputError(f"the zip has no file {name}.")
+        yield _in_order([file for file in files if file.name in chosen or not chosen])
+
+
+def without_common_folders(names: Sequence[str]) -> list[str]:
+    """`run1.csv` and `run2.csv`, for `lab/logs/run1.csv` and `lab/logs/run2.csv`."""
+    paths = [name.split("/") for name in names]
+    while paths and all(len(parts) > 1 and parts[0] == paths[0][0] for parts in paths):
+        paths = [parts[1:] for parts in paths]
+    return [valid_text("/".join(parts)) for parts in paths]
+
+
+def files_in_memory(files: Mapping[str, bytes]) -> list[LogFile]:
+    """From each content by its name."""
+    kept = [name for name in files if may_hold_readings(name)]
+    names = without_common_folders(kept)
+    return _in_order([LogFile(name, partial(files.__getitem__, key)) for name, key in zip(names, kept, strict=True)])
+
+
+def as_archive(files: Mapping[str, bytes]) -> bytes:
+    """A zip of each content by its name. The same files give the same bytes, in any order and at any time."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name in sorted(files):
+            entry = zipfile.ZipInfo(valid_text(name))
+            entry.create_system = _UNIX
+            archive.writestr(entry, files[name], zipfile.ZIP_DEFLATED, compresslevel=1)
+    return stream.getvalue()
+
+
+# Telling a person who waits how far the reading has come.
+
+T = TypeVar("T")
+Progress = Callable[[int, int], None]  # from how many files have been read, and how many there are
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def showing_progress(show: Progress) -> Iterator[None]:
+    """Within this, `show` is called before each file of a run is read, and after the last."""
+    token = _progress.set(show)
+    try:
+        yield
+    finally:
+        _progress.reset(token)
+
+
+def with_progress(files: Sequence[T]) -> Iterator[T]:
+    show = _progress.get() or (lambda done, count: None)
+    for done, file in enumerate(files):
+        show(done, len(files))
+        yield file
+    show(len(files), len(files))

@@ -1,0 +1,377 @@
+"""All that is kept of a log once its samples have been averaged. Only one log's samples are in memory at a time."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from labreduce.config.schema import LogKeys
+from labreduce.errors import InputError, quoted
+from labreduce.loggers.log import Log, dimension_of
+from labreduce.loggers.means import scatter_of_means, trend_of
+from labreduce.loggers.stretches import FEWEST_SAMPLES, MAD_TO_SD, LeastStep, steady_stretches
+from labreduce.quantities import dimensions
+from labreduce.quantities.arrays import Array, Index, Mask
+from labreduce.quantities.units import known_unit
+from labreduce.tables.headers import Header
+
+LONG = 60  # samples. Fewer may well be readings that someone typed.
+
+_MOST_BLOCKS = 4000  # a longer log is searched in the means of blocks of samples
+_TRACE_POINTS = 800
+_LEAST_STEP = 0.005  # of a channel's level
+_LEAST_TEMPERATURE_STEP = 2.0  # degrees; a rig warms up by less, and a thermometer counts that in steps
+_POSITIONS = (dimensions.LENGTH, dimensions.ANGLE)  # their datum is arbitrary, so their level says nothing
+_LEAST_MOVE = 0.001  # of the range of a position
+
+# A channel that is on the move, as in a decay or a sweep.
+_LARGE_SPREAD = 0.03  # of its greatest level: that of a ramp by a tenth
+_SMOOTH, _SMOOTH_IF_SHORT = 8.0, 4.0  # its spread, over its scatter from one sample to the next
+_FEW_INDEPENDENT = 10
+_FADING = 1.5  # the spread of the first half over that of the second, as in a damped oscillation
+_WIDE_SPREAD = 0.1  # of its level
+_ON_A_CURVE = 0.8  # the correlation of two wide channels that shows readings of a curve, in no order
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretch:
+    """Some samples of a log that are one operating point. Arrays have a value for each column, in its own unit.
+
+    Attributes
+    ----------
+    samples, span
+        Counted from 0; and the first and the last on the axis of the log's trace.
+    mean, u, dof, independent
+        The mean, its standard uncertainty with its degrees of freedom, and how many independent samples it is worth.
+    spread
+        The standard deviation of the samples.
+    drift, drift_u, drift_dof
+        How far a straight line through the samples rises from the first to the last, and the uncertainty of that.
+    missed
+        How many samples are no number.
+    """
+
+    samples: range
+    span: tuple[float, float]
+    mean: Array
+    u: Array
+    dof: Array
+    independent: Array
+    spread: Array
+    drift: Array
+    drift_u: Array
+    drift_dof: Array
+    missed: Array
+
+
+class Trace(NamedTuple):
+    """A log thinned for drawing. `x` is in seconds, or else counts samples; `values` has shape (columns, len(x))."""
+
+    x: Array
+    values: Array
+    headers: Sequence[Header]
+    is_in_seconds: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """`headers` are the log's, but for a mass or a volume that has become a flow.
+
+    Attributes
+    ----------
+    stretches
+        Those that are steady, or that the user chose.
+    is_stated
+        The user chose them.
+    is_scattered
+        Its rows are more like the readings of a curve, in no order, than like samples.
+    """
+
+    name: str
+    count: int
+    headers: Sequence[Header]
+    notes: Sequence[Sequence[str]]
+    words: Mapping[int, Sequence[str]]
+    clocks: Sequence[int]
+    stretches: Sequence[Stretch]
+    ticks_evenly: bool
+    is_stated: bool
+    is_scattered: bool
+    trace: Trace
+
+    @property
+    def has_a_balance(self) -> bool:
+        """Or a totaliser: one of its channels has become a flow."""
+        return list(self.headers) != list(self.trace.headers)
+
+    @property
+    def steady_share(self) -> float:
+        """Of its samples."""
+        return 0.0 if self.is_scattered else sum(len(stretch.samples) for stretch in self.stretches) / self.count
+
+
+def summarise(log: Log, choices: LogKeys) -> Summary:
+    """Find the log's steady stretches, unless the user has chosen them, and average each."""
+    blocks = _Blocks.of(log)
+    stated = _stated_stretches(log, choices)
+    found = stated if stated is not None else blocks.steady_stretches()
+    stretches = [blocks.averaged(samples) for samples in found]
+    if stated is None and stretches:
+        scale = np.nan_to_num(np.abs([stretch.mean for stretch in stretches])).max(axis=0)
+        stretches = [stretch for stretch in stretches if blocks.is_an_operating_point(stretch, scale)]
+    return Summary(
+        name=log.name,
+        count=len(log),
+        headers=blocks.headers,
+        notes=log.notes,
+        words=log.words,
+        clocks=log.clocks,
+        stretches=stretches,
+        ticks_evenly=log.ticks_evenly,
+        is_stated=stated is not None,
+        is_scattered=stated is None and bool(stretches) and blocks.is_scattered(stretches),
+        trace=blocks.trace(),
+    )
+
+
+# A log in blocks of samples, so that the work does not grow with its length.
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Blocks:
+    """`levels` are the means of blocks of `size` samples, of shape (columns, blocks), with their gaps filled.
+
+    `searched` is the same, but for the rate in place of each of the `collected` columns.
+    """
+
+    log: Log
+    size: int
+    x: Array
+    levels: Array
+    searched: Array
+    collected: Sequence[int]
+    channels: Mask  # the columns that are no clocks
+
+    @classmethod
+    def of(cls, log: Log) -> "_Blocks":
+        size = -(-len(log) // _MOST_BLOCKS)
+        starts = np.arange(0, len(log), size)
+        levels = np.array([_block_means(column, starts) for column in log.columns])
+        x = starts.astype(np.float64) + 1 if log.seconds is None else _block_means(log.seconds, starts)
+        searched, collected = levels.copy(), []
+        for position, header in enumerate(log.headers):
+            if log.seconds is not None and dimension_of(header) in _FLOWS and _accumulates(levels[position]):
+                searched[position] = _rate(levels[position], x)
+                collected.append(position)
+        channels = ~np.isin(np.arange(len(levels)), log.clocks)
+        return cls(log=log, size=size, x=x, levels=levels, searched=searched, collected=collected, channels=channels)
+
+    @property
+    def headers(self) -> list[Header]:
+        return [
+            _flow_header(header) if position in self.collected else header
+            for position, header in enumerate(self.log.headers)
+        ]
+
+    def _of(self, *wanted: dimensions.Dimension) -> Mask:
+        return np.array([dimension_of(header) in wanted for header in self.log.headers])
+
+    def steady_stretches(self) -> list[range]:
+        """In samples."""
+        if not self.channels.any():
+            return []
+        is_temperature, is_position = self._of(dimensions.TEMPERATURE), self._of(*_POSITIONS)
+        is_label = np.isin(np.arange(len(self.levels)), list(self.log.words))
+        size = np.select([is_temperature, is_position], [_LEAST_TEMPERATURE_STEP, _LEAST_MOVE * np.ptp(self.levels, 1)])
+        share = np.where(is_temperature | is_position | is_label, 0.0, _LEAST_STEP)
+        found = steady_stretches(self.searched[self.channels], LeastStep(size[self.channels], share[self.channels]))
+        return [range(blocks.start * self.size, min(blocks.stop * self.size, len(self.log))) for blocks in found]
+
+    def _blocks_of(self, samples: range) -> slice:
+        return slice(samples.start // self.size, -(-samples.stop // self.size))
+
+    def averaged(self, samples: range) -> Stretch:
+        raw = [column[samples.start : samples.stop] for column in self.log.columns]
+        mean, spread, missed = np.array([_mean_spread_and_missed(column) for column in raw]).T
+        blocks = self._blocks_of(samples)
+        levels = self.searched[:, blocks]
+        if levels.shape[1] < FEWEST_SAMPLES and not self.collected:  # a short stretch that the user chose
+            levels = np.array([_without_gaps(column) for column in raw])
+        u, dof, _ = scatter_of_means(levels)
+        drift = trend_of(levels, np.linspace(0, 1, levels.shape[1]))
+        for position in self.collected:
+            flow = trend_of(self.levels[[position], blocks], self.x[blocks])
+            mean[position], u[position], dof[position] = abs(flow.slope[0]), flow.u[0], flow.dof[0]
+            spread[position] = levels[position].std()
+        for position in self.log.words:
+            mean[position] = np.median(levels[position]) if np.isfinite(mean[position]) else np.nan
+        u = np.where(spread > 0, u, 0.0)
+        independent = np.divide(spread, u, out=np.full(len(u), np.inf), where=u > 0) ** 2
+        seconds = self.log.seconds
+        ends = (samples[0] + 1, samples[-1] + 1) if seconds is None else (seconds[samples[0]], seconds[samples[-1]])
+        return Stretch(
+            samples=samples,
+            span=(float(ends[0]), float(ends[1])),
+            mean=mean,
+            u=u,
+            dof=dof,
+            independent=np.clip(independent, 1, len(samples)),
+            spread=spread,
+            drift=drift.slope,
+            drift_u=drift.u,
+            drift_dof=drift.dof,
+            missed=missed,
+        )
+
+    def is_an_operating_point(self, stretch: Stretch, scale: Array) -> bool:
+        """No channel is on the move, and any balance is collecting. `scale` is the greatest level of each column."""
+        levels = self.searched[:, self._blocks_of(stretch.samples)]
+        for position in self.collected:
+            if np.median(levels[position]) < _IDLE_BALANCE * np.percentile(self.searched[position], _STEP_PERCENTILE):
+                return False
+        is_large = self.channels & ~self._of(dimensions.TEMPERATURE) & (stretch.spread > _LARGE_SPREAD * scale)
+        is_short = len(self.log) < LONG
+        if is_short and not self.log.ticks_evenly:
+            return not is_large.any()
+        for position in np.flatnonzero(is_large).tolist():
+            own = levels[position]
+            if position in self.collected:
+                moves = abs(stretch.drift[position]) > _UNSTEADY_FLOW * stretch.mean[position]
+            else:
+                raw = self.log.columns[position][stretch.samples.start : stretch.samples.stop]
+                is_smooth = stretch.spread[position] > (_SMOOTH_IF_SHORT if is_short else _SMOOTH) * _roughness(raw)
+                fades = own[: len(own) // 2].std() > _FADING * own[len(own) // 2 :].std()
+                moves = is_smooth and (is_short or fades or stretch.independent[position] < _FEW_INDEPENDENT)
+            if moves:
+                return False
+        return True
+
+    def is_scattered(self, stretches: Sequence[Stretch]) -> bool:
+        longest = max(stretches, key=lambda stretch: len(stretch.samples))
+        means = np.nan_to_num([stretch.mean for stretch in stretches])
+        varies = self.channels & (longest.spread > 0)
+        is_wide = varies & (longest.spread > _WIDE_SPREAD * np.maximum(np.abs(longest.mean), np.ptp(means, axis=0)))
+        if is_wide.sum() < 2:
+            return False
+        if not self.log.ticks_evenly and np.array_equal(is_wide, varies):
+            return True
+        within = self.searched[is_wide, self._blocks_of(longest.samples)]
+        kinds = np.array([self.log.headers[position].unit or "" for position in np.flatnonzero(is_wide).tolist()])
+        differ_in_kind = kinds[:, None] != kinds  # the taps of one body do swing together
+        return bool((np.abs(np.asarray(np.corrcoef(within))[differ_in_kind]) > _ON_A_CURVE).any())
+
+    def trace(self) -> Trace:
+        starts = np.arange(0, len(self.x), -(-len(self.x) // _TRACE_POINTS))
+        values = np.add.reduceat(self.levels, starts, axis=1) / np.diff(starts, append=len(self.x))
+        return Trace(self.x[starts], values.astype(np.float32), self.log.headers, self.log.seconds is not None)
+
+
+def _block_means(column: Array, starts: Index) -> Array:
+    sums = np.add.reduceat(column, starts)
+    if np.isfinite(sums).all():
+        return np.asarray(sums / np.diff(starts, append=len(column)))
+    return _block_means(_without_gaps(column), starts)
+
+
+def _without_gaps(column: Array) -> Array:
+    """A missed sample takes the one before it, or else the first that there is."""
+    is_number = np.isfinite(column)
+    if not is_number.any():
+        return np.zeros(len(column))
+    return column[np.maximum.accumulate(np.where(is_number, np.arange(len(column)), np.argmax(is_number)))]
+
+
+def _mean_spread_and_missed(column: Array) -> tuple[float, float, int]:
+    numbers = column if np.isfinite(column.sum()) else column[np.isfinite(column)]
+    if not len(numbers):
+        return np.nan, 0.0, len(column)
+    off = numbers - numbers[0]  # so that a channel that never changes has no spread from rounding
+    shift = off.mean()
+    variance = max(float(off @ off) / len(off) - shift**2, 0.0)
+    return float(numbers[0] + shift), float(np.sqrt(variance)), len(column) - len(numbers)
+
+
+def _roughness(column: Array) -> float:
+    """The standard deviation of white noise that would bend the channel as much from one sample to the next."""
+    bends = np.abs(np.diff(_without_gaps(column[:_MOST_BLOCKS]), 2))
+    return float(max(MAD_TO_SD * np.median(bends), bends.mean() / 2) / np.sqrt(6))
+
+
+# A balance or a totaliser, whose reading grows at the rate of the flow.
+
+_FLOWS = {dimensions.MASS: "Mass flow", dimensions.VOLUME: "Flow"}
+_STEPS_JUDGED = 60
+_LEAST_COLLECTED = 0.02  # of the greatest reading
+_ONE_WAY = 0.35  # the share of the steps that go one way, less the share that go the other
+_SPREAD_OUT = 0.4  # the step at `_STEP_PERCENTILE`, over the mean step. Weights that are added to a pan give less.
+_STEP_PERCENTILE = 70
+_RATE_NOISE = 0.03  # of the rate
+_WIDEST_WINDOW = 1 / 20  # of the log, to each side
+_IDLE_BALANCE = 0.02  # of the usual rate
+_UNSTEADY_FLOW = 0.2  # the change of the rate within a stretch, over the rate
+
+
+def _flow_header(header: Header) -> Header:
+    unit = known_unit(header.unit or "")
+    name = _FLOWS[unit.dims] if unit else header.name
+    return replace(header, name=name, unit=f"{header.unit}/s", written=(f"{name} ({header.unit}/s)",), parts=())
+
+
+def _accumulates(levels: Array) -> bool:
+    starts = np.arange(0, len(levels), -(-len(levels) // _STEPS_JUDGED))
+    steps = np.diff(_block_means(levels, starts))
+    if not len(steps) or np.ptp(levels) <= _LEAST_COLLECTED * np.abs(levels).max():
+        return False
+    is_spread_out = np.percentile(np.abs(steps), _STEP_PERCENTILE) > _SPREAD_OUT * np.abs(steps).mean()
+    return bool(is_spread_out and abs(np.sign(steps).mean()) > _ONE_WAY)
+
+
+def _rate(levels: Array, seconds: Array) -> Array:
+    """Over a window that is wide enough for the noise; positive the way that the reading mostly goes."""
+    usual_step = np.abs(np.diff(levels[:: -(-len(levels) // _STEPS_JUDGED)])).mean() * _STEPS_JUDGED / len(levels)
+    wanted = _roughness(levels) / (np.sqrt(2) * _RATE_NOISE * usual_step)
+    reach = max(1, int(min(np.ceil(wanted), _WIDEST_WINDOW * len(levels))))
+    middle = np.clip(np.arange(len(levels)), reach, len(levels) - 1 - reach)
+    before, after = middle - reach, middle + reach
+    durations = seconds[after] - seconds[before]
+    rate = np.divide(levels[after] - levels[before], durations, out=np.full(len(levels), np.nan), where=durations > 0)
+    rate = _without_gaps(rate)
+    return rate if np.sign(rate).sum() >= 0 else -rate
+
+
+# The stretches that a config states.
+
+_SPAN = re.compile(r"(?P<first>\d+(?:\.\d+)?) ?(?:-|–|to) ?(?P<last>\d+(?:\.\d+)?) ?(?P<seconds>s)?")
+_FEWEST_STATED = 4  # samples
+
+
+def written_span(samples: range) -> str:
+    """As a config gives a stretch: its first and last sample, from 1."""
+    return f"{samples.start + 1}-{samples.stop}"
+
+
+def _stated_stretches(log: Log, choices: LogKeys) -> list[range] | None:
+    if log.name in choices.stretches:
+        return [_samples_in(log, written) for written in choices.stretches[log.name]]
+    return [range(len(log))] if choices.points == "files" and len(log) >= _FEWEST_STATED else None
+
+
+def _samples_in(log: Log, written: str) -> range:
+    span = _SPAN.fullmatch(written.strip())
+    if span is None:
+        raise InputError(f"{quoted(written)} is not a stretch. Write its samples, as in 120-400, or times: 12-40 s.")
+    first, last = float(span["first"]), float(span["last"])
+    if not span["seconds"]:
+        samples = range(int(first) - 1, int(last))
+    elif log.seconds is None:
+        raise InputError(f"{log.name} has no clock in seconds. Give the stretch {quoted(written)} in samples.")
+    else:
+        samples = range(int(np.searchsorted(log.seconds, first)), int(np.searchsorted(log.seconds, last, "right")))
+    if len(samples) < _FEWEST_STATED or samples.start < 0 or samples.stop > len(log):
+        raise InputError(
+            f"the stretch {quoted(written)} must hold {_FEWEST_STATED} or more of the {len(log):,} samples of "
+            f"{log.name}, and no others."
+        )
+    return samples
