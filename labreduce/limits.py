@@ -93,7 +93,6 @@ STORED_PICTURES_BYTES = 20 * MEGABYTE  # of all of them, once scaled down
 
 # One figure
 NAME_CHARACTERS = 100  # it names a file
-VECTOR_POINTS = 50_000  # with more, it goes into the PDF as a PNG
 LEGEND_ENTRIES = 500  # the figure grows taller with each
 
 # One equation. Beyond these it is shown as it was typed.

@@ -1,7 +1,6 @@
 """A report as it is read: the answer first, no identifiers, and figures that state their fits."""
 
 import io
-import json
 import re
 from dataclasses import replace
 
@@ -76,12 +75,11 @@ def test_symbols_in_plain_text():
     assert list(map(plain_symbol, written)) == ["Cd", "τ₀", "Δh", "H²·⁵", "γ̇", "√Δh", "ε/D"]
 
 
-def test_the_first_page_of_the_pdf_is_the_answer_and_its_figures_are_vectors(quick_figures):
+def test_the_first_page_of_the_pdf_is_the_answer():
     pages = PdfReader(io.BytesIO(run_example("pipe_friction").files(["pdf"])["report.pdf"])).pages
     first, whole = pages[0].extract_text(), "".join(page.extract_text() for page in pages)
     assert all(words in first for words in ("was measured", "Hagen-Poiseuille", "Relative roughness", "Figure 1"))
     assert all(words in whole.partition("Appendix")[2] and words not in first for words in ("χ²", "Correlation", "SHA"))
-    assert not any(page.images for page in pages)
 
 
 def test_the_summary_says_what_was_measured_and_what_came_out():
@@ -177,14 +175,6 @@ def test_the_taps_are_one_table():
     apparatus = section(run_example("bernoulli"), "Apparatus and fluid")
     assert "| 4 | 10 ± 0.05 mm | 50 mm | column 'h4 (mm)'; uncertainty 1 mm | config |" in apparatus
     assert len(re.findall(r"^\| ", apparatus, re.M)) == 3 + 2 + 9  # two constants, the time, eight taps; and headers
-
-
-def test_a_chart_of_very_many_points_is_not_made_a_vector():
-    many = np.linspace(0, 1, 60_000).round(5).tolist()
-    line = {"name": "c", "x_label": "", "y_label": "", "series": [{"kind": "line", "x": many, "y": many}]}
-    stored = {"format": 1, "title": "t", "blocks": [{"kind": "figure", "name": "c"}], "charts": [line]}
-    pdf = render(load_document(json.dumps(stored).encode(), ""), ["pdf"])["report.pdf"]
-    assert len(PdfReader(io.BytesIO(pdf)).pages[0].images) == 1
 
 
 @pytest.mark.parametrize(("name", "figure"), [("pipe_friction", "moody"), ("weir", "budget")])

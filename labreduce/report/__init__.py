@@ -1,1 +1,1 @@
-"""Results to figures, Markdown, HTML and PDF, all from one model. No experiment is known here by name."""
+"""Results to figures, Markdown, HTML, PDF and Word, all from one model. No experiment is known here by name."""

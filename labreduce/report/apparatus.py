@@ -34,7 +34,7 @@ class ConstantRow(NamedTuple):
 
 def constants_table(constants: Sequence[ConstantRow]) -> list[Block]:
     """Nothing if there are no constants."""
-    return [table(["Constant", "Value", "From"], constants)] if constants else []
+    return [table(["Constant", "Value", "From"], constants, caption="The constants.")] if constants else []
 
 
 def as_written(text: str) -> str:
@@ -94,7 +94,11 @@ def constants_by_table(sheet: Sheet) -> list[Block]:
         items |= {given.item.name: given.item for given in own}
         cells.append({given.item.name: _with_citation(given) for given in own})
     rows = [[sheet.table_name(number), *(row.get(name, "") for name in items)] for number, row in enumerate(cells)]
-    return [table(["Table", *map(labelled, items.values())], rows)] if items else []
+    return (
+        [table(["Table", *map(labelled, items.values())], rows, caption="The constants of each table of readings.")]
+        if items
+        else []
+    )
 
 
 def _with_citation(given: Given) -> str:
@@ -108,7 +112,11 @@ def columns_table(dataset: Dataset) -> list[Block]:
         for variable, given in _variables(dataset)
         if given and not given.constant
     ]
-    return [without_empty_columns(["Reading", "From", "Treatment"], rows)] if rows else []
+    return (
+        [without_empty_columns(["Reading", "From", "Treatment"], rows, caption="Where each reading came from.")]
+        if rows
+        else []
+    )
 
 
 def taps_table(dataset: Dataset) -> list[Block]:
@@ -124,7 +132,7 @@ def taps_table(dataset: Dataset) -> list[Block]:
     first_seen = dict.fromkeys(given.item.numbered_from for inputs in by_tap.values() for given in inputs)
     like = [experiment.input[name] for name in first_seen]
     rows = [[str(number), *_tap_cells(inputs, like)] for number, inputs in sorted(by_tap.items())]
-    return [without_empty_columns(["Tap", *map(labelled, like), "Constants from"], rows)]
+    return [without_empty_columns(["Tap", *map(labelled, like), "Constants from"], rows, caption="The taps.")]
 
 
 def _tap_cells(inputs: list[Given], like: list[Input]) -> list[str]:
@@ -290,7 +298,10 @@ def _own_table(declared: ResultTable, display: Display) -> list[Block]:
         size = np.nanmax(np.abs(unit.from_si(largest.values)))
         columns.append(_Column(column_header(variable, unit), to_like_decimals(unit.from_si(values), size)))
     numbers = _Column(declared.counts, [str(number) for number in range(1, len(columns[0].cells) + 1)])
-    return [paragraph(declared.caption), *_tables_to_fit_a_page(numbers, columns)]
+    return [
+        paragraph(declared.caption),
+        *_tables_to_fit_a_page(numbers, columns, f"Values by {declared.counts.lower()}."),
+    ]
 
 
 def _line_numbers(dataset: Dataset, part: Part, rows: Index) -> _Column:
@@ -313,10 +324,13 @@ def _row_tables(lines: _Column, columns: list[_Column]) -> Iterator[Block]:
         by_rows.setdefault(filled if len(filled) < _SPARSE * len(every_row) else every_row, []).append(column)
     for rows, shown in by_rows.items():
         if rows:
-            yield from _tables_to_fit_a_page(lines.of_rows(rows), [column.of_rows(rows) for column in shown])
+            of_rows = [column.of_rows(rows) for column in shown]
+            yield from _tables_to_fit_a_page(
+                lines.of_rows(rows), of_rows, "The readings and the values derived from them."
+            )
 
 
-def _tables_to_fit_a_page(first: _Column, columns: list[_Column]) -> Iterator[Block]:
+def _tables_to_fit_a_page(first: _Column, columns: list[_Column], caption: str) -> Iterator[Block]:
     """The columns, shared evenly among as many tables as they need. Each table starts with `first`."""
     right_edges = np.cumsum([column.width for column in columns])
     total_width = right_edges[-1]
@@ -325,8 +339,10 @@ def _tables_to_fit_a_page(first: _Column, columns: list[_Column]) -> Iterator[Bl
     for column, right_edge in zip(columns, right_edges, strict=True):
         middle = right_edge - column.width / 2
         shares[int(table_count * middle / total_width)].append(column)
-    for shown in shares:
-        yield table([column.header for column in shown], zip(*(column.cells for column in shown), strict=True))
+    for number, shown in enumerate(shares, 1):
+        part = f" Part {number} of {table_count}." if table_count > 1 else ""
+        rows = zip(*(column.cells for column in shown), strict=True)
+        yield table([column.header for column in shown], rows, caption=caption + part)
 
 
 def set_aside_section(analysis: Analysis) -> list[Block]:
@@ -347,7 +363,7 @@ def set_aside_section(analysis: Analysis) -> list[Block]:
                 ]
             )
     if reasons:
-        blocks.append(table(["Lines", "Rows", "Why"], reasons))
+        blocks.append(table(["Lines", "Rows", "Why"], reasons, caption="The rows that were set aside."))
     if len(analysis.not_fitted):
         lines = _named(sheet.lines[analysis.not_fitted])
         blocks.append(paragraph(f"Shown and not fitted: {lines} ({sheet.experiment.not_fitted})."))

@@ -50,7 +50,8 @@ def source_name(label: str) -> str:
 def budget_table(results: Sequence[Shown], *, from_readings: bool) -> Block:
     """A row for each source of each result. Only results `from_readings` tell shared errors from row-to-row ones."""
     header = ["Result", "Source", "Kind", "Contribution", "Share", "Degrees of freedom"]
-    return without_empty_columns(header, [row for result in results for row in _rows(result, from_readings)])
+    rows = [row for result in results for row in _rows(result, from_readings)]
+    return without_empty_columns(header, rows, caption="The sources of uncertainty in each result.")
 
 
 def budget_advice(results: Sequence[Shown], *, from_readings: bool) -> list[Block]:
@@ -179,7 +180,11 @@ def monte_carlo_table(results: Sequence[Shown], draws: int) -> list[Block]:
         return []
     return [
         paragraph(f"The check by Monte Carlo, with {draws:,} seeded draws. Any disagreement is among the findings."),
-        table(["Result", "Linear interval", "Monte Carlo interval", "Standard deviation"], rows),
+        table(
+            ["Result", "Linear interval", "Monte Carlo interval", "Standard deviation"],
+            rows,
+            caption="The check by Monte Carlo.",
+        ),
     ]
 
 

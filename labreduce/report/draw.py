@@ -1,4 +1,4 @@
-"""A chart to a matplotlib figure, and to a PNG or an SVG."""
+"""A chart to a matplotlib figure, and to a PNG."""
 
 import io
 import threading
@@ -127,7 +127,7 @@ def _bars(axes: Axes, series: Series) -> BarContainer:
     )
 
 
-# A chart to a matplotlib figure, and to a PNG or an SVG.
+# A chart to a matplotlib figure, and to a PNG.
 
 DPI = 140
 _ONE_AT_A_TIME = threading.Lock()  # all threads share matplotlib's settings, and the renderers
@@ -140,7 +140,6 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#e2e2e2",
     "legend.frameon": False,
     "hatch.linewidth": 0.6,
-    "svg.hashsalt": "labreduce",  # the same chart then gives the same bytes
 }
 
 # Lengths, in inches.
@@ -191,14 +190,6 @@ def draw_chart(chart: Chart) -> bytes:
         image = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
     stream = io.BytesIO()
     _with_palette(image).save(stream, "PNG", compress_level=4, dpi=(DPI, DPI))
-    return stream.getvalue()
-
-
-def draw_svg(chart: Chart) -> bytes:
-    """A chart as an SVG. Its letters are outlines, so it needs no font."""
-    stream = io.BytesIO()
-    with _drawing(chart):
-        _build(chart).savefig(stream, format="svg", metadata={"Date": None})
     return stream.getvalue()
 
 

@@ -5,7 +5,9 @@ from importlib.util import find_spec
 
 from labreduce.errors import InputError, quoted, suggestion
 
-FORMATS = ("md", "html", "pdf")
+FORMATS = ("md", "html", "pdf", "docx")
+# By these a PDF and a Word report are known for labreduce's. Another program that saves the file drops them.
+PDF_KEYWORD, ZIP_COMMENT = "labreduce", b"labreduce"
 
 
 def check_formats(formats: Collection[str]) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""TeX to a tree of MathML, from which the HTML and the PDF both take their equations."""
+"""TeX to a tree of MathML, from which the HTML, the PDF and the Word report take their equations."""
 
 import html
 from dataclasses import dataclass

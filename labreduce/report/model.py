@@ -4,6 +4,7 @@ Text is held plain, and each format escapes it, so nothing that a user wrote can
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, TypeVar
@@ -29,6 +30,7 @@ PictureFormat = Literal["png", "jpg"]
 
 DEEPEST_HEADING = 6
 UNBROKEN_CELL = 22  # characters: a shorter cell is a number with its unit, and stays on one line
+_BINDING_SPACE = re.compile(r"(?<=\d) (?!to |\d)|(?<=±) ")
 _WEB_ADDRESS = re.compile(r"https?://|mailto:")
 _PAGE_NEARBY = re.compile(r"(?:\.\./|[\w-]+/)?[\w-]+\.md")
 
@@ -213,17 +215,22 @@ def equation(tex: str, label: Words = "") -> Block:
     return Block("equation", [math(tex)], label=inline(label))
 
 
-def table(header: Sequence[Words], rows: Iterable[Sequence[Words]], sortable: bool = False) -> Block:
-    """A table, whose rows each have as many cells as the header."""
-    return Block("table", rows=[[inline(cell) for cell in row] for row in (header, *rows)], sortable=sortable)
+def table(
+    header: Sequence[Words], rows: Iterable[Sequence[Words]], sortable: bool = False, *, caption: str = ""
+) -> Block:
+    """A table, whose rows each have as many cells as the header. Only the Word report shows its caption."""
+    cells = [[inline(cell) for cell in row] for row in (header, *rows)]
+    return Block("table", inline(caption), rows=cells, sortable=sortable)
 
 
-def without_empty_columns(header: Sequence[Words], rows: Sequence[Sequence[Words]], sortable: bool = False) -> Block:
+def without_empty_columns(
+    header: Sequence[Words], rows: Sequence[Sequence[Words]], sortable: bool = False, *, caption: str = ""
+) -> Block:
     """A table of those columns in which some row has something."""
     filled = [column for column in range(len(header)) if any(row[column] for row in rows)]
     kept_header = [header[column] for column in filled]
     kept_rows = [[row[column] for column in filled] for row in rows]
-    return table(kept_header, kept_rows, sortable)
+    return table(kept_header, kept_rows, sortable, caption=caption)
 
 
 def bullets(items: Iterable[Words]) -> Block:
@@ -256,3 +263,18 @@ def with_code(text: str) -> Inline:
 def plain_text(runs: Inline) -> str:
     """The text without its styles."""
     return "".join(run.text for run in runs)
+
+
+def is_right_to_left(runs: Inline) -> bool:
+    """Whether the first letter is Arabic or Hebrew."""
+    text = "".join(run.text for run in runs if run.style != "math")
+    for character in text:
+        direction = unicodedata.bidirectional(character)
+        if direction in ("L", "R", "AL"):
+            return direction != "L"
+    return False
+
+
+def with_numbers_unbroken(text: str) -> str:
+    """Text for print, where a number stays on one line with its unit and its uncertainty."""
+    return _BINDING_SPACE.sub("\N{NO-BREAK SPACE}", text.replace("\n", " "))

@@ -3,7 +3,6 @@
 import re
 import shutil
 import tempfile
-import unicodedata
 from collections.abc import Mapping, Sequence
 from heapq import nlargest
 from importlib.resources import files
@@ -11,8 +10,18 @@ from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from labreduce.errors import InputError
+from labreduce.report.formats import PDF_KEYWORD
 from labreduce.report.mathml import Node, parse_tex
-from labreduce.report.model import UNBROKEN_CELL, Block, Document, Inline, TextRun, plain_text
+from labreduce.report.model import (
+    UNBROKEN_CELL,
+    Block,
+    Document,
+    Inline,
+    TextRun,
+    is_right_to_left,
+    plain_text,
+    with_numbers_unbroken,
+)
 from labreduce.report.stored import picture_content
 
 _ACCENTS = {"˙": "dot", "¯": "macron", "―": "macron", "‾": "macron", "^": "hat", "~": "tilde", "¨": "dot.double"}
@@ -29,12 +38,11 @@ _NOTHING = '""'
 _QUAD, _THIN_SPACE = "#h(1em);", "#h(0.17em);"
 _UNBROKEN_ROWS = 14  # a table of no more is kept on one page
 _CELLS_MEASURED = 5  # of a column: the longest in characters, among which is the widest in print
-_BINDING_SPACE = re.compile(r"(?<=\d) (?!to |\d)|(?<=±) ")  # a number stays with its unit and its uncertainty
 _UNIT_IN_BRACKETS = re.compile(r" \(\S{1,20}\)")
 
 
 def to_pdf(document: Document, images: Mapping[str, bytes]) -> bytes:
-    """The whole report. `images` holds each chart's SVG or PNG by its name."""
+    """The whole report. `images` holds each chart's PNG by its name."""
     import typst
 
     try:
@@ -60,7 +68,7 @@ def _write_project(folder: Path, document: Document, images: Mapping[str, bytes]
         (folder / f"{picture.name}.image").write_bytes(picture_content(picture))
     for font in Path(matplotlib.get_data_path(), "fonts", "ttf").glob("DejaVuSans*.ttf"):  # it has the Arabic letters
         shutil.copyfile(font, folder / font.name)
-    metadata = f"#set document(title: {_string(document.title)}, date: none)\n"
+    metadata = f"#set document(title: {_string(document.title)}, keywords: {_string(PDF_KEYWORD)}, date: none)\n"
     style = (files("labreduce.report") / "assets" / "report.typ").read_text("utf-8")
     blocks = [_block(block, following) for block, following in zip_longest(document.blocks, document.blocks[1:])]
     source = folder / "report.typ"
@@ -73,7 +81,7 @@ def _block(block: Block, following: Block | None) -> str:
     match block.kind:
         case "heading":
             heading = f"heading(level: {block.heading_level}, {body})"
-            return f"#align(right, {heading})" if _is_right_to_left(block.runs) else f"#({heading})"
+            return f"#align(right, {heading})" if is_right_to_left(block.runs) else f"#({heading})"
         case "equation":
             equation = f"{_equation(plain_text(block.runs))}.body"
             return f"#labelled({_inline(block.label)}, {equation})" if block.label else f"#fitted({equation})"
@@ -128,25 +136,15 @@ def _items(block: Block) -> str:
     return ", ".join(_inline(row[0]) for row in block.rows)
 
 
-def _is_right_to_left(runs: Inline) -> bool:
-    """Whether the first letter is Arabic or Hebrew."""
-    text = "".join(run.text for run in runs if run.style != "math")
-    for character in text:
-        direction = unicodedata.bidirectional(character)
-        if direction in ("L", "R", "AL"):
-            return direction != "L"
-    return False
-
-
 def _inline(runs: Inline) -> str:
-    direction = "#set text(dir: rtl);" if _is_right_to_left(runs) else ""
+    direction = "#set text(dir: rtl);" if is_right_to_left(runs) else ""
     return f"[{direction}{''.join(map(_run, runs))}]"
 
 
 def _run(run: TextRun) -> str:
     if run.style == "math":
         return _equation(run.text)
-    text = _string(_BINDING_SPACE.sub("\N{NO-BREAK SPACE}", run.text.replace("\n", " ")))
+    text = _string(with_numbers_unbroken(run.text))
     if run.style == "text" and _UNIT_IN_BRACKETS.fullmatch(run.text):
         return f" #box({_string(run.text.strip())});"
     if run.links_to_web:

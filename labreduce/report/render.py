@@ -4,9 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import zip_longest
 
-from labreduce import limits
 from labreduce.report.markdown import to_markdown
-from labreduce.report.model import Block, Chart, Document
+from labreduce.report.model import Block, Document
 from labreduce.report.stored import picture_content
 
 
@@ -18,7 +17,7 @@ def render(
     stem: str = "report",
     figure_folder: str = "figures",
 ) -> dict[str, bytes]:
-    """The report's files, by name. Each format's libraries are loaded only if it is asked for.
+    """The report's files, by name. Each figure is drawn once, and a format's libraries load only if it is asked for.
 
     Parameters
     ----------
@@ -46,21 +45,12 @@ def render(
     if "pdf" in formats:
         from labreduce.report.pdf import to_pdf
 
-        files[f"{stem}.pdf"] = to_pdf(document, _for_print(document, images))
+        files[f"{stem}.pdf"] = to_pdf(document, images)
+    if "docx" in formats:
+        from labreduce.report.word import to_docx
+
+        files[f"{stem}.docx"] = to_docx(document, images)
     return files
-
-
-def _for_print(document: Document, images: dict[str, bytes]) -> dict[str, bytes]:
-    """Each figure as an SVG. One with a great many points stays a PNG."""
-    if not images:
-        return {}
-    from labreduce.report.draw import draw_svg
-
-    return images | {chart.name: draw_svg(chart) for chart in document.charts if _is_light(chart)}
-
-
-def _is_light(chart: Chart) -> bool:
-    return sum(len(series.y) for series in (*chart.series, *chart.strip)) <= limits.VECTOR_POINTS
 
 
 def _without_figures(document: Document) -> Document:

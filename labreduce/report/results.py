@@ -67,7 +67,9 @@ def results_tables(results: Sequence[Shown]) -> ResultsTables:
 def _in_full(results: Sequence[Shown]) -> Block:
     """Each result with its uncertainty and interval, beside theory; or the bare values, if no input has a ±."""
     if all(result.estimate.remark is WhyUnknown.NOT_STATED for result in results):
-        return table(["Result", "Value"], ([result.label, _value(result)] for result in results))
+        return table(
+            ["Result", "Value"], ([result.label, _value(result)] for result in results), caption="The results."
+        )
     header = ["Group", "Result", "Value ± standard uncertainty", "95 % interval", "Compared with theory"]
     rows: list[list[Words]] = [
         [
@@ -79,7 +81,7 @@ def _in_full(results: Sequence[Shown]) -> Block:
         ]
         for result in results
     ]
-    return without_empty_columns(header, rows)
+    return without_empty_columns(header, rows, caption="The results and their uncertainties.")
 
 
 def _value(result: Shown) -> Words:
@@ -96,7 +98,7 @@ def _by_group(results: Sequence[Shown]) -> Block:
         value = plus_minus(unit.from_si(estimate.value), (estimate.u or 0) / unit.factor)
         cells.setdefault(result.group_name, {})[result.variable.name] = value
     rows = ([group, *(own.get(name, "") for name in headers)] for group, own in cells.items())
-    return table(["Group", *headers.values()], rows)
+    return table(["Group", *headers.values()], rows, caption="Each group's main results.")
 
 
 # The tables about fits: how each was made, how the models rank, and which results err together.
@@ -126,7 +128,7 @@ def fits_table(analysis: Analysis) -> list[Block]:
         return []
     return [
         paragraph("Each fit is by least squares. Its rows are weighted where their readings' uncertainty is stated."),
-        without_empty_columns(["Group", "Fit", "Rows", "Residuals", "Weights", "R²"], rows),
+        without_empty_columns(["Group", "Fit", "Rows", "Residuals", "Weights", "R²"], rows, caption="The fits."),
     ]
 
 
@@ -146,7 +148,9 @@ def ranking_table(analysis: Analysis) -> list[Block]:
             "The models, ranked by AICc. A model within 2 of the best is equally good; one more than 10 above it is "
             "clearly worse."
         ),
-        without_empty_columns(["Group", "Model", "Parameters", "ΔAICc", "R²", "Remark"], rows),
+        without_empty_columns(
+            ["Group", "Model", "Parameters", "ΔAICc", "R²", "Remark"], rows, caption="The models compared."
+        ),
     ]
 
 
@@ -161,7 +165,7 @@ def correlation_table(analysis: Analysis) -> list[Block]:
             "The errors of these results are correlated. Include the correlation when you calculate a value from two "
             "of them."
         ),
-        without_empty_columns(["Group", "Results", "Correlation"], rows),
+        without_empty_columns(["Group", "Results", "Correlation"], rows, caption="Correlations between the results."),
     ]
 
 

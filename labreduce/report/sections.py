@@ -389,7 +389,7 @@ def provenance_table(provenance: Mapping[str, Any]) -> list[Block]:
     rows += ([TextRun(name, "code"), TextRun(sha256, "code")] for name, sha256 in provenance["inputs"].items())
     versions = ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())
     return [
-        table(["Input", "SHA-256"], rows),
+        table(["Input", "SHA-256"], rows, caption="The inputs and their hashes."),
         paragraph(versions),
     ]
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from labreduce.limits import MEGABYTE
+from labreduce.report.formats import FORMATS
 from labreduce.store import disk
 
 NAME = ".labreduce.json"
@@ -21,14 +22,20 @@ SESSION_CONFIG = "session.yaml"  # the config that repeats a run, where a result
 SHEET_COPY = "handed-in"  # with its ending, the sheet of a session in a class
 FAILURE_NOTE = "FAILED.md"
 PREVIOUS = "previous/"  # holds a failed session's last good output
-SESSION_FILES = ("results.json", "reduced.csv", "report.json", "report.md", "report.html", "report.pdf", FAILURE_NOTE)
+SESSION_FILES = (
+    "results.json",
+    "reduced.csv",
+    "report.json",
+    *(f"report.{ending}" for ending in FORMATS),
+    FAILURE_NOTE,
+)
 
 _MOST_BYTES = 10 * MEGABYTE
 _BLOCK_BYTES = MEGABYTE
 _SAFE_NAME = re.compile(r"(?:[\w-]+/){0,2}\w[\w.-]*")
 _OUTPUT_NAME = re.compile(
     rf"""(?:{PREVIOUS})?
-    (?: results\.json | report\.(?:json|md|html|pdf) | summary\.(?:csv|md|html|pdf)
+    (?: results\.json | report\.(?:json|md|html|pdf|docx) | summary\.(?:csv|md|html|pdf|docx)
       | {SHEET_COPY}\.[a-z]+ | feedback/[\w-]+\.txt
       | (?:summary-)?figures/[\w-]+\.(?:png|jpg)
       | (?:reduced|clean|table|table-\d+)\.csv | {re.escape(FAILURE_NOTE)} | {re.escape(SESSION_CONFIG)}

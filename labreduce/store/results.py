@@ -238,7 +238,7 @@ class Results(Mapping[str, Result]):
         Parameters
         ----------
         formats
-            Any of "md", "html" and "pdf"; Markdown is always written. None gives the results without a report.
+            Any of "md", "html", "pdf" and "docx"; Markdown is always written. None gives the results with no report.
         figures
             Whether the report has its figures.
         """
