@@ -13,7 +13,7 @@ from benchmarks.kills import run_kills
 from labreduce.store import disk, journal, manifest
 from labreduce.store.disk import NO_LOCKS
 from labreduce.store.folder import open_folder, recover, recover_all
-from tests.helpers import contents, refused
+from tests.helpers import contents, refused, write_weir
 
 OLD = {"report.md": b"old text", "figures/a.png": b"old a", "report.html": b"old page", "results.json": b"old"}
 NEW = {"report.md": b"new text", "figures/b.png": b"new b", "reduced.csv": b"new rows", "results.json": b"new"}
@@ -87,10 +87,42 @@ def test_a_file_saved_during_the_update_is_not_lost(out, monkeypatch):
 
 
 def test_a_lost_manifest_costs_no_file(out):
+    signed = b"old text\nlabreduce 0.1.0, numpy 2.3.2"
+    write(out, OLD | {"report.md": signed})
     (out / manifest.NAME).write_text("{")
     (out / "figures/mine.png").write_bytes(b"mine")
     write(out, OLD | {"report.md": b"newer"})
-    assert shown(out) == OLD | {"report.md": b"newer", "report.kept.md": b"old text", "figures/mine.png": b"mine"}
+    assert shown(out) == OLD | {"report.md": b"newer", "report.kept.md": signed, "figures/mine.png": b"mine"}
+
+
+@pytest.mark.parametrize("ending", ["pdf", "docx", "html"])
+def test_a_students_own_report_in_a_copy_without_a_manifest_is_never_moved(cli, quick_figures, tmp_path, ending):
+    write_weir(tmp_path)
+    cli("run", "config.yaml", "--out", "copy")
+    (tmp_path / "copy" / manifest.NAME).unlink()
+    mine = tmp_path / f"copy/report.{ending}"
+    mine.write_bytes(b"my own report, made with labreduce's figures")
+    before = contents(mine.parent)
+    assert "will not replace" in cli("report", "copy", "--format", ending, status=2).output
+    assert "will not replace" in cli("run", "config.yaml", "--out", "copy", "--format", ending, status=2).output
+    assert contents(mine.parent) == before
+    for command in (["report", "copy"], ["run", "config.yaml", "--out", "copy"]):
+        cli(*command)
+        assert shown(mine.parent) == before
+        (mine.parent / manifest.NAME).unlink()
+
+
+def test_labreduces_own_files_are_known_without_a_manifest(cli, tmp_path):
+    run = ("run", "config.yaml", "--out", "copy", "--format", "html,pdf,docx")
+    write_weir(tmp_path, cd=0.6)
+    cli(*run)
+    (tmp_path / "copy" / manifest.NAME).unlink()
+    before = contents(tmp_path / "copy")
+    write_weir(tmp_path, cd=0.58)
+    cli(*run)
+    after = contents(tmp_path / "copy")
+    for name in ("report.md", "report.html", "report.pdf", "report.docx", "reduced.csv", "figures/rating.png"):
+        assert after[name] != before[name] == after[name.replace(".", ".kept.")]
 
 
 def test_a_manifest_that_lists_a_strangers_file_does_not_move_it(out):

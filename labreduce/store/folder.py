@@ -6,7 +6,7 @@ A new folder is built under a hidden name and appears whole. An existing one is 
 import os
 import re
 import shutil
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,21 +14,16 @@ from typing import Any
 
 from labreduce.config.files import digest
 from labreduce.errors import InputError
-from labreduce.limits import FILE_BYTES
 from labreduce.store import disk, journal, manifest
 from labreduce.store.disk import NO_LOCKS, locked
 from labreduce.store.journal import Change
 from labreduce.store.manifest import Manifest
+from labreduce.store.signatures import is_a_results_folder, is_signed
 
 _LOCK = ".labreduce.lock"
 _DRAFT = re.compile(r"(\.labreduce-new-[0-9a-f]{12})(\.lock)?")
 _DISPLACED_BY_0_1 = re.compile(r"\.(.+)\.labreduce-old")  # where labreduce 0.1, if killed, could leave a whole folder
 _UNKNOWN = "unknown"  # in place of a checksum that was lost with the manifest
-_SIGNATURES = {  # by which labreduce knows its output where the manifest is lost
-    "results.json": b'"labreduce":',
-    "summary.csv": b"session,status,experiment,",
-    manifest.FAILURE_NOTE: b"# This session failed",
-}
 
 
 @dataclass
@@ -49,9 +44,13 @@ class Folder:
     manifest: Manifest | None = None
     notices: list[str] = field(default_factory=list)
 
+    def owns(self, name: str) -> bool:
+        """Whether labreduce wrote the file of this name here."""
+        return name in self._owned({})
+
     def own_files(self) -> dict[str, bytes]:
         """The present content of the files that labreduce wrote here."""
-        return {name: (self.path / name).read_bytes() for name in self._owned(())}
+        return {name: (self.path / name).read_bytes() for name in self._owned({})}
 
     def replace(
         self,
@@ -108,29 +107,25 @@ class Folder:
         changes.append(Change(manifest.NAME, _UNKNOWN if has_manifest else None, manifest.checksum(new_manifest)))
         self.notices += journal.update(self.path, changes, contents)
 
-    def _owned(self, wanted: Collection[str]) -> dict[str, str]:
+    def _owned(self, wanted: Mapping[str, bytes]) -> dict[str, str]:
         """The files here that labreduce wrote, with the checksums that they had then.
 
-        Where the manifest is lost, those with the usual names are presumed to be. No checksum vouches for them, so the
-        journal keeps each that differs from its replacement.
+        Where the manifest is lost, they are those that bear its signature, or are the same as what is `wanted`. No
+        checksum vouches for them, so the journal keeps each that differs from its replacement.
         """
         if self.manifest:
-            listed = self.manifest.files
-        elif not self._has_lost_its_manifest():
-            listed = {}
-        elif "summary.csv" in wanted:
-            listed = dict.fromkeys(wanted, _UNKNOWN)
-        else:
-            listed = dict.fromkeys([*manifest.SESSION_FILES, *wanted], _UNKNOWN)
-        return {name: checksum for name, checksum in listed.items() if disk.holds_plain_file(self.path, name)}
+            return {name: checksum for name, checksum in self.manifest.files.items() if self._holds(name)}
+        if not disk.is_plain_file(self.path / manifest.NAME) and not is_a_results_folder(self.path):
+            return {}
+        usual = () if "summary.csv" in wanted else manifest.SESSION_FILES
+        present = filter(self._holds, dict.fromkeys([*usual, *wanted]))
+        return {name: _UNKNOWN for name in present if self._is_as_wanted(name, wanted) or is_signed(self.path, name)}
 
-    def _has_lost_its_manifest(self) -> bool:
-        if disk.is_plain_file(self.path / manifest.NAME):
-            return True
-        return any(
-            signature in (disk.read_plain_file(self.path / name, FILE_BYTES) or b"")
-            for name, signature in _SIGNATURES.items()
-        )
+    def _holds(self, name: str) -> bool:
+        return disk.holds_plain_file(self.path, name)
+
+    def _is_as_wanted(self, name: str, wanted: Mapping[str, bytes]) -> bool:
+        return name in wanted and manifest.has_checksum(self.path / name, manifest.checksum(wanted[name]))
 
     def _among(self, paths: Iterable[Path], names: Iterable[str]) -> set[str]:
         """Those of the names in this folder that one of the paths leads to."""

@@ -11,7 +11,7 @@ from labreduce.report.model import Document
 from labreduce.report.render import render
 from labreduce.report.stored import load_document
 from labreduce.store import disk
-from labreduce.store.folder import Folder, open_folder, recover
+from labreduce.store.folder import open_folder, recover
 
 _STORED = "report.json"
 
@@ -31,7 +31,8 @@ def redraw(out: Path, formats: str | None) -> Redrawn:
         raise InputError("there is no report.json here. Give a folder that `labreduce run` or `fit` wrote.", str(out))
     with open_folder(out) as folder:
         document = _read_document(out / _STORED)
-        wanted = check_formats([*(formats or "").split(","), *_formats_present(folder)])
+        present = [ending for ending in FORMATS if folder.owns(f"report.{ending}")]
+        wanted = check_formats([*(formats or "").split(","), *present])
         try:
             files = render(document, wanted)
         except InputError as error:
@@ -49,10 +50,3 @@ def _read_document(path: Path) -> Document:
             str(path),
         )
     return load_document(content, str(path))
-
-
-def _formats_present(folder: Folder) -> list[str]:
-    present = [name for name in FORMATS if disk.is_plain_file(folder.path / f"report.{name}")]
-    if folder.manifest is None:
-        return present
-    return [name for name in present if f"report.{name}" in folder.manifest.files]
