@@ -8,8 +8,8 @@ from labreduce.declare import Finding, note
 from labreduce.detect.candidates import column_candidates
 from labreduce.detect.curve import Entry, SheetCurve
 from labreduce.detect.evidence import is_worked_out
-from labreduce.detect.needs import is_a_reading, needs_of
-from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.needs import PROPERTIES, is_a_reading, needs_of
+from labreduce.detect.sheet_items import SheetColumn, SheetConstant
 from labreduce.errors import listing
 
 _OF_AN_INSTRUMENT = ("manometer", "pitot", "reading", "head", "height", "difference", "actual")
@@ -22,6 +22,9 @@ def with_readings_first(curve: SheetCurve) -> SheetCurve:
     """
     follow = [name for name in curve.entries if _follows_a_reading(curve, name) or _follows_a_pair(curve, name)]
     curve = curve.without(*follow)
+    for name in [name for name in curve.entries if _is_a_calculated_constant(curve, name)]:
+        if needs_of(curve.without(name)).missing.keys() <= needs_of(curve).missing.keys():
+            curve = curve.without(name)
     calculated = [name for name in curve.entries if not curve.is_fixed(name) and _has_readings_behind(curve, name)]
     if not calculated:
         return curve
@@ -52,6 +55,14 @@ def calculated_columns_in_use(curve: SheetCurve) -> Iterator[Finding]:
 def _is_calculated(curve: SheetCurve, name: str, column: SheetColumn) -> bool:
     has_a_raw_way = any(formula.raw for formula in curve.experiment.ways.get(name, ()))
     return curve.profile.roles[name].calculated or (has_a_raw_way and is_worked_out(column))
+
+
+def _is_a_calculated_constant(curve: SheetCurve, name: str) -> bool:
+    """A workbook's formula for something that labreduce can calculate too, such as an area."""
+    candidate = curve.entries[name].candidate
+    has_a_way = any(not formula.fallback for formula in curve.experiment.ways.get(name, ()))
+    is_a_formula = candidate is not None and isinstance(candidate.first, SheetConstant) and candidate.first.has_formulas
+    return is_a_formula and has_a_way and name not in PROPERTIES and not curve.is_fixed(name)
 
 
 def _column_of(curve: SheetCurve, name: str) -> SheetColumn | None:

@@ -1,6 +1,7 @@
 """A student's final answers: a mean of a column, a slope, or one of the results."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
@@ -112,11 +113,12 @@ def judge_an_answer(written: Written, working: Working, part: Part, outputs: Map
     phrase, columns = written.item.phrase, working.columns
     results = [output for name, output in outputs.items() if name in part.results and _names(output, written)]
     of_columns = [one for one in columns if _names_the_column(written, one)]
-    if phrase.says("mean") and not of_columns:
+    says_mean = phrase.says("mean") or "overall" in written.header.lower()
+    if (says_mean or results) and not of_columns:
         of_columns = [one for one in columns if written.item.is_like(one.written.item) and _is_a_mean_of(written, one)]
     for column in (one for one in of_columns if _is_the_greatest(written, one)):
         return Answer(results[0].name if results else None, column.follows_from_it)
-    is_a_mean = phrase.says("mean") and bool(of_columns)
+    is_a_mean = says_mean and bool(of_columns)
     if not (results or is_a_mean or phrase.says(*_OF_A_LINE) or "intercept" in written.header.lower()):
         return None
     quantity = results[0].name if results else None
@@ -130,7 +132,7 @@ def judge_an_answer(written: Written, working: Working, part: Part, outputs: Map
         if any(_is_our_result(written, part, output, factor) for factor in _scales(written, output)):
             return Answer(output.name, Judgement(Verdict.RIGHT))
     for verdict in _lines_that_give(written, columns):
-        return Answer(quantity or "slope", verdict)
+        return Answer(quantity or "slope", _as_one_of(results, written, part, verdict))
     if is_a_mean and all(mean.judgement.verdict is Verdict.WRONG for mean in means):
         return Answer(quantity or means[0].quantity, means[0].judgement)
     for output in (one for one in results if unit_of(written)):
@@ -142,9 +144,20 @@ def judge_an_answer(written: Written, working: Working, part: Part, outputs: Map
     return Answer(quantity, Judgement(Verdict.UNCHECKED))
 
 
+def _as_one_of(results: Sequence[Output], written: Written, part: Part, of_the_line: Judgement) -> Judgement:
+    """A line through right values, whose slope is called one of the results and is its inverse."""
+    upside_down = replace(written, numbers=1 / written.numbers, rounding=written.rounding / written.numbers**2)
+    if of_the_line.verdict is Verdict.RIGHT and any(_is_our_result(upside_down, part, one, 1.0) for one in results):
+        story = "is the slope with the axes the wrong way round. Check which column is x, and which is y"
+        return Judgement(Verdict.WRONG, None, Cause.REFERENCE, story, written.filled)
+    return of_the_line
+
+
 def _is_the_greatest(written: Written, column: Column) -> bool:
     student = Numbers(written.numbers, written.rounding).times(_conversion(written, column.written))
-    says_so = written.item.phrase.says("upper") or any(word in written.header.lower() for word in ("best", "peak"))
+    says_so = written.item.phrase.says("upper") or any(
+        word in written.header.lower() for word in ("best", "peak", "bep")
+    )
     return says_so and agrees(student, column.numbers.max(), _AS_CALCULATED)
 
 
@@ -155,7 +168,9 @@ def _names(output: Output, written: Written) -> bool:
         unit and has_dimensions and unit[1] != read_unit(output.kind.si)[1]
     ):
         return False
-    return points_for_names([output.label, output.name, plain_symbol(output.symbol)], written.item) >= NAMED
+    symbol = plain_symbol(output.symbol)
+    symbols = [symbol, symbol.swapcase()] if written.item.phrase.says(*_OF_A_LINE) else [symbol]
+    return points_for_names([output.label, output.name, *symbols], written.item) >= NAMED
 
 
 def _names_the_column(written: Written, column: Column) -> bool:

@@ -32,9 +32,12 @@ class WrongCells:
         """Whether each of its cells has a formula that can be followed."""
         return all(self.formulas.at(cell) for cell in written.filled_cells)
 
+    def sources(self, written: Written) -> frozenset[Cell]:
+        return frozenset().union(*map(self.formulas.sources, written.filled_cells))
+
     def behind(self, written: Written) -> str:
         """The header of the first wrong step that it rests on; empty if there is none."""
-        sources = frozenset().union(*map(self.formulas.sources, written.filled_cells))
+        sources = self.sources(written)
         return next((header for cell, header in self._headers.items() if cell in sources), "")
 
     def corrected(self, written: Written) -> Written:

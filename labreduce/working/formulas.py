@@ -121,6 +121,8 @@ def _call(name: str, arguments: list[str]) -> str:
             return "pi"
         case "SUM", _:
             return f"[{'+'.join(arguments)}]"
+        case "COUNT", _:
+            return str(len(arguments))
         case "AVERAGE", _:
             return f"[[{'+'.join(arguments)}]/{len(arguments)}]"
         case "POWER", [base, power]:

@@ -36,19 +36,22 @@ _SIGNS = {
 _OPERATES = re.compile(r"[-+/*^]|\b(?:ln|log|lg|sqrt|sin|cos|tan)")
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|log_?10|ln|log|lg|sqrt|sin|cos|tan|[A-Za-z_][A-Za-z_\d]*|\S")
 _LOGARITHMS = {"log": "log10", "lg": "log10", "log_10": "log10"}
+_LONGEST_SYMBOL = 3  # letters, as in `tau`
 _LONGEST_FORMULA = 40  # characters
 _FRACTION_AS_A_POWER = re.compile(r"\^(\d)/2(?![\w.])")  # H^5/2
+_UNIT_AFTER_A_NAME = re.compile(r"(?P<name>.+)(?: /|,| in) (?P<unit>\S+)")
+_FUNCTION = re.compile(r"\b(?:ln|log|lg|sqrt|sin|cos|tan)(?![a-z])", re.IGNORECASE)
 _FIRST_SYMBOL = re.compile(r"\(?([A-Za-zµμ]+)")
 
 
 def unit_of(written: Written) -> tuple[float, Dimensions] | None:
     """The SI value of one unit, and its dimensions; None if the header gives no unit that is known."""
-    unit = written.item.unit
-    if unit:
-        return unit.factor, Dimensions.of(unit.dims)
-    if isinstance(written.item, SheetColumn) and written.item.is_dimensionless:
+    item = written.item
+    if item.unit:
+        return item.unit.factor, Dimensions.of(item.unit.dims)
+    if isinstance(item, SheetColumn) and item.is_dimensionless:
         return 1.0, Dimensions()
-    return None
+    return None if written.in_si_with_a_root is None else (1.0, written.in_si_with_a_root)
 
 
 def points_for(quantity: Quantity, written: Written) -> float | None:
@@ -59,6 +62,9 @@ def points_for(quantity: Quantity, written: Written) -> float | None:
     points = points_for_names(quantity.names, written.item)
     if written.item.phrase.says("theory"):
         return points if quantity.is_theory else points + _NOT_A_THEORY
+    if written.item.phrase.says("worked"):  # `F calc` may be a theory, and is no reading
+        points = max(points, points_for_names([name.removesuffix(" theory") for name in quantity.names], written.item))
+        return points if quantity.methods else points + _NOT_A_THEORY
     return points + _AN_UNSAID_THEORY if quantity.theory_of else points
 
 
@@ -89,10 +95,9 @@ def formulas_in(written: Written, symbols: Mapping[str, str]) -> Iterator[Header
 
 def _without_a_unit(header: str) -> str:
     """`H^2.5 / m^2.5` as `H^2.5`. The spaces tell that stroke from one in a formula."""
-    name, _, unit = header.rpartition(" / ")
-    symbol = _FIRST_SYMBOL.match(unit)
-    is_a_power_of_a_length = symbol and symbol[1] in ("m", "cm", "mm") and not unit.isalpha()
-    return name if name and is_a_power_of_a_length else header
+    match = _UNIT_AFTER_A_NAME.fullmatch(header)
+    symbol = _FIRST_SYMBOL.match(match["unit"]) if match and not match["unit"].isalpha() else None
+    return match["name"] if match and symbol and symbol[1] in ("m", "cm", "mm", "s") else header
 
 
 def _with_whole_names(words: list[str], symbols: Mapping[str, str]) -> list[str]:
@@ -105,6 +110,7 @@ def _with_whole_names(words: list[str], symbols: Mapping[str, str]) -> list[str]
 
 
 def _plain(text: str) -> str:
+    text = _FUNCTION.sub(lambda name: name[0].lower(), text)
     for sign, typed in _SIGNS.items():
         text = text.replace(sign, typed)
     return _FRACTION_AS_A_POWER.sub(r"^(\1/2)", spelled_plainly(tidy(text)).replace(",", "."))
@@ -113,6 +119,14 @@ def _plain(text: str) -> str:
 def symbol_key(text: str) -> str:
     """`τ_w`, `tau w` and `tauw` alike; and `Δh` as `dh`."""
     return re.sub(r"[ _]", "", spelled_plainly(text)).replace("delta", "d")
+
+
+def symbols_in(written: Written) -> list[str]:
+    """The whole header comes first."""
+    phrase = written.item.phrase
+    words = {word.key for word in phrase.words if word.concepts and len(word.key) > _LONGEST_SYMBOL}
+    symbols = [symbol for symbol in phrase.symbols if symbol.casefold() not in words]
+    return [symbol_key(text) for text in (phrase.text, *symbols) if text] if not phrase.formula else []
 
 
 def _as_arithmetic(formula: str, symbols: Mapping[str, str]) -> str:
@@ -169,7 +183,9 @@ def scale_of_a_power(written: Written, own: Dimensions) -> float | None:
     """The SI value of a unit such as `mm^2.5` or `m^5/2`, which is a power of one symbol; None for any other."""
     item = written.item
     text = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
-    symbol = _FIRST_SYMBOL.match(text or written.header.partition(" / ")[2])
+    symbol = _FIRST_SYMBOL.match(
+        text or written.header.removeprefix(_without_a_unit(written.header)).rpartition(" ")[2]
+    )
     base = known_unit(symbol[1]) if symbol else None
     if base is None or len(own.powers) != 1:
         return None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from labreduce.errors import quoted
+from labreduce.experiments.one_file.dimensions import Dimensions
 from labreduce.quantities.arrays import Mask, Real, Values
 from labreduce.quantities.units import Unit
 from labreduce.working.agreement import (
@@ -23,6 +24,7 @@ from labreduce.working.agreement import (
     rows_that_agree,
     typical_ratio,
 )
+from labreduce.working.headers import unit_of
 from labreduce.working.meanings import Meaning
 from labreduce.working.mistakes import Mistake, Mistakes
 from labreduce.working.quantities import Catalogue, Method
@@ -89,7 +91,7 @@ class Judge:
             self._as_copied_theory(written, named)
             or self._as_valid(written, [one for one in meanings if one.points > 0], named)
             or self._as_mistaken(written, named)
-            or (None if named else self._as_unnamed(written, meanings))
+            or self._as_unnamed(written, meanings)
             or Judgement(Verdict.UNCHECKED, next(iter(named), None))
         )
 
@@ -121,6 +123,20 @@ class Judge:
             self.unchecked[name] = written.header
         if written.item.unit:
             self.units.setdefault(name, written.item.unit)
+
+    def quantity_that_gives(self, written: Written, meaning: Meaning, earlier: Written) -> str:
+        """The name of one that `earlier` would have to be, for a valid method to give these values. Empty if none."""
+        dimensions = (unit_of(earlier) or (1.0, Dimensions()))[1]
+        values = np.abs(earlier.in_si if earlier.is_column else earlier.in_si[0])
+        for method in meaning.methods:
+            for name in sorted(self.catalogue.behind(method)):
+                quantity = self.catalogue.quantities[name]
+                can_be_it = quantity.methods and quantity.dimensions == dimensions and name not in self.own
+                if can_be_it and np.ndim(values) == np.ndim(self.catalogue.values[name]):
+                    match = _Match(meaning, meaning.scales[0], {}, self.catalogue.by(method, {name: values}))
+                    if self._rows(written, match, CLOSE).all():
+                        return name
+        return ""
 
     # What a valid method gives.
 
@@ -194,17 +210,17 @@ class Judge:
         """A student's way may go through a step that ours does not, such as H^2.5 or an area."""
         for match in self._matches(named):
             inputs = frozenset().union(*(map(self.catalogue.inputs_behind, match.meaning.methods[0].arguments)))
-            for name in (name for name in self.wrong if name not in match.own):
+            for name in (name for name in (*self.wrong, *self.unchecked) if name not in match.own):
                 if not self.catalogue.inputs_behind(name) - {"gravity"} <= inputs:
                     continue
                 error = np.abs(self.own[name] / self.catalogue.values[name])
                 for power in _CARRIED_POWERS:
                     if self._rows(written, match._replace(expected=match.expected * error**power), CLOSE).all():
-                        return Judgement(Verdict.CARRIED, match.meaning, story=self.wrong[name], scale=match.scale)
+                        return self._right_or_carried(written, [match._replace(own={name: self.own[name]})])
         return None
 
     def _as_unnamed(self, written: Written, meanings: Sequence[Meaning]) -> Judgement | None:
-        """A header that says nothing known may still stand over a quantity's very values."""
+        """A header that is not understood may still stand over a quantity's very values."""
         if written.filled.sum() < _FEWEST_ROWS or not np.nanstd(written.numbers):
             return None
         agreeing = [one for one in self._matches(meanings) if self._rows(written, one, EXACT).all()]
@@ -216,7 +232,7 @@ class Judge:
         """A measured friction factor that is 64/Re to the last digit, where the readings give something else."""
         if written.filled.sum() < _FEWEST_ROWS or any(one.quantity.is_theory for one in named):
             return None
-        for meaning in (one for one in named if one.is_said_to_be_measured):
+        for meaning in (one for one in named if one.is_said_to_be_measured and one.quantity.name not in self.own):
             theories = [one for one in self.catalogue.quantities.values() if meaning.quantity.name in one.theory_of]
             as_theory = [replace(meaning, quantity=theory, methods=theory.methods) for theory in theories]
             copied = [self._rows(written, one, EXACT) for one in self._matches(as_theory)]
@@ -271,7 +287,7 @@ class Judge:
     def _in_every_row(self, written: Written, named: Sequence[Meaning], allowance: Allowance) -> Judgement | None:
         for meaning in named:
             for method, mistake in self._mistakes(meaning):
-                for scale in meaning.scales:
+                for scale in meaning.scales if written.is_column or not np.ndim(mistake.gives) else ():
                     if self._rows(written, _Match(meaning, scale, {}, mistake.gives), allowance).all():
                         found = Judgement(Verdict.WRONG, meaning, mistake.cause, mistake.story, written.filled, scale)
                         return found._replace(expected=self.catalogue.by(method, {}))

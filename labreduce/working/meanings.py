@@ -1,5 +1,6 @@
 """The things that one of a student's columns or values may be meant as."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -23,6 +24,8 @@ _ANY_UNIT = tuple(10.0**power for power in (0, -3, -2, -6, 3, -4, -1, -5, 2, 5, 
 _PER_CENT = (1.0, 0.01)
 _LOGARITHMS = {"ln": "log10", "log10": "ln"}
 _BASES = {"ln": np.e, "log10": 10.0}
+_NAMED_WITH_ITS_UNIT = 2.0  # points, as for a part of a name
+_LOGARITHM = re.compile(r"(ln|log_?10|log|lg)", re.IGNORECASE)
 _MOST_NAMES = 4  # in a header's formula
 _ONE_SENSE = ("reynolds", "friction_factor", "row_Cd", "row_K", "wall_stress", "efficiency", "pressure_coefficient")
 
@@ -114,7 +117,32 @@ def meanings_of(written: Written, context: Context) -> list[Meaning]:
     ]
     if is_a_function:  # `log Q` is not the flow
         by_name = [replace(one, points=min(one.points, NAMED - 1)) for one in by_name]
-    return sorted([*by_formula, *by_name], key=lambda meaning: -meaning.points)
+    meanings = sorted([*by_formula, *by_name, *_logarithms(written, context)], key=lambda meaning: -meaning.points)
+    if meanings and unit_of(written) and _NAMED_WITH_ITS_UNIT <= meanings[0].points < NAMED and not is_a_function:
+        return [replace(one, points=NAMED) if one.points == meanings[0].points else one for one in meanings]
+    return meanings
+
+
+def _logarithms(written: Written, context: Context) -> Iterator[Meaning]:
+    """Of anything on the sheet, for a header such as `log rate` whose name is not understood."""
+    match = _LOGARITHM.match(written.header)
+    if match is None or not written.is_column:
+        return
+    operation = "ln" if match[1].lower() == "ln" else "log10"
+    for name in dict.fromkeys(context.own_symbols.values()):
+        formula = HeaderFormula(Term(operation=operation, operands=(Term(name=name),)), match[1].lower() == "log")
+        yield from (replace(one, points=0.0) for one in _by_formula(written, formula, context))
+
+
+def is_a_step(written: Written, context: Context) -> bool:
+    """Whether its header names something that is calculated."""
+    return any(one.is_named and one.quantity.methods for one in meanings_of(written, context)[:1])
+
+
+def meaning_as(written: Written, quantity: Quantity) -> Meaning:
+    """Where a later step shows what a column is, and its header does not."""
+    unit = unit_of(written)
+    return Meaning(quantity=quantity, methods=quantity.methods, scales=[unit[0] if unit else 1.0], points=NAMED)
 
 
 def _by_name(written: Written, quantity: Quantity, context: Context) -> Iterator[Meaning]:
@@ -128,9 +156,10 @@ def _by_name(written: Written, quantity: Quantity, context: Context) -> Iterator
     unit = unit_of(written)
     is_a_number = quantity.dimensions == Dimensions()
     itself = Method((quantity.name,), lambda value: value)
+    methods = [one for one in quantity.methods if written.is_column or not np.ndim(context.catalogue.by(one, {}))]
     meaning = Meaning(
         quantity=quantity,
-        methods=quantity.methods or (itself,),
+        methods=methods or [itself],
         scales=[unit[0]] if unit else _PER_CENT if is_a_number else _ANY_UNIT,
         points=points if unit or is_a_number or points > NAMED else min(points, NAMED - 1),
         may_be_measured=quantity.name in context.measurable and not written.is_formula.any(),

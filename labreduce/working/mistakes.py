@@ -166,10 +166,12 @@ class Mistakes:
             if self.catalogue.quantities[name].is_an_angle:
                 yield Mistake(Cause.FORMULA, f"does not halve {noun}", self._with(name, 2 * value))
                 yield Mistake(Cause.FORMULA, f"halves {noun} once too often", self._with(name, value / 2))
-            if name in self.method.arguments or name in self.own or name in _CONSTANTS_OF_NATURE:
-                yield from self._wrong_powers(name)
+            if self.catalogue.quantities[name].is_a_diameter:
+                yield from self._wrong_powers(name, base=value / 2)
+            if name in (*self.method.arguments, *self.own, *self.units, *_CONSTANTS_OF_NATURE):
+                yield from self._wrong_powers(name, base=value)
         for factor, what in _FACTORS.items():
-            story = f"has {what} too many or too few. Compare it with the formula"
+            story = f"has a wrong number in its formula. Look for {what}"
             yield from (Mistake(Cause.FORMULA, story, self._right * one) for one in (factor, 1 / factor))
 
     def _without_its_root(self) -> Real:
@@ -195,10 +197,11 @@ class Mistakes:
                     Mistake(Cause.FORMULA, story, self._with(name, value * one)) for one in (factor, 1 / factor)
                 )
 
-    def _wrong_powers(self, name: str) -> Iterator[Mistake]:
+    def _wrong_powers(self, name: str, base: Real) -> Iterator[Mistake]:
+        """`base` is what the student's formula has for it: itself, or the radius for a diameter."""
         value, noun = np.abs(self._value(name)), self._noun(name)
         yield Mistake(Cause.FORMULA, f"leaves out {noun}", self._with(name, np.ones_like(value)))
         for power, what in _WRONG_POWERS.items():
             yield Mistake(Cause.FORMULA, f"has a formula in which {noun} {what}", self._with(name, value**power))
         for change in (1, -1, 0.5, -0.5, 2, -2):
-            yield Mistake(Cause.FORMULA, f"has the wrong power of {noun}", self._right * value**change)
+            yield Mistake(Cause.FORMULA, f"has the wrong power of {noun}", self._right * np.abs(base) ** change)

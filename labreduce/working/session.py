@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from labreduce.analysis.outcome import Analysis
 from labreduce.config.files import Reader
 from labreduce.config.schema import DataKeys
-from labreduce.declare import Finding, warning
+from labreduce.declare import Finding, note, warning
 from labreduce.errors import InputError, quoted
 from labreduce.limits import FILE_BYTES
 from labreduce.tables.cell_formulas import CellFormulas, workbook_formulas
@@ -45,7 +45,16 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
             return WholeFile(Contents([], []), Formulas())
         return WholeFile(contents, Formulas(stored))
 
-    steps = check_working(analysis, whole_file)
+    try:
+        steps = check_working(analysis, whole_file)
+    except (
+        InputError,
+        ArithmeticError,
+        LookupError,
+        ValueError,
+    ):  # the results do not rest on it, and must not be lost
+        analysis.findings.append(note("inferred", "The working on this sheet could not be checked."))
+        return []
     judged = [quoted(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED]
     analysis.findings[:] = [one for one in analysis.findings if not _is_told_better(one, judged)]
     analysis.findings += [warning(_DISAGREES, message_on(one)) for one in steps if one.verdict is Verdict.WRONG]

@@ -1,6 +1,8 @@
 """What a student wrote besides the readings: columns, each lined up with one group's rows, and single values."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +14,8 @@ from labreduce.detect.lexicon import lexicon_with
 from labreduce.detect.notes import box_of
 from labreduce.detect.sheet_items import SheetColumn, SheetConstant, SheetItem
 from labreduce.detect.survey import Survey
+from labreduce.errors import InputError
+from labreduce.experiments.one_file.dimensions import Dimensions, read_unit
 from labreduce.quantities.arrays import Array, Index, Mask
 from labreduce.quantities.numbers import last_place
 from labreduce.tables.data_files import Contents
@@ -23,6 +27,11 @@ NO_ROW = -1
 _MOST_TABLES = 40  # of a file, that are looked at
 _MOST_COLUMNS = 80  # of a table
 _OF_A_ROW = frozenset({"run", "trial", "remark", "filler", "ordinal"})
+_WORD_AS_A_SUBSCRIPT = re.compile(
+    r"\b([A-Za-z]{1,2}\d?)_?(ideal|theo[a-z]*|calc|pred[a-z]*|meas[a-z]*|act|actual|expt?)\b"
+)
+_UNIT_WITH_A_ROOT = re.compile(r"\s[(\[]((?:[ms/]|\^\(?[\d./]+\)?)+)[)\]]$")
+_BARE_FRACTION = re.compile(r"\^(\d/\d)")
 _FEWEST_ROWS = 2  # of a table of working; a shorter one holds single values
 
 
@@ -40,6 +49,8 @@ class Written:
         Which of them a workbook calculates.
     is_a_summary
         It stands under its column, in a row of means.
+    in_si_with_a_root
+        The dimensions of a unit such as `s/m^(1/3)`, which no reading can have.
     """
 
     item: SheetItem
@@ -50,6 +61,7 @@ class Written:
     lines: Sequence[int]
     is_formula: Mask
     is_a_summary: bool = False
+    in_si_with_a_root: Dimensions | None = None
 
     @property
     def is_column(self) -> bool:
@@ -85,8 +97,9 @@ def column_over(column: SheetColumn, rows: Index) -> Written:
     scale = float(column.keys.get("scale", 1))
     rounding = np.array([0.5 * last_place(text) for text in table.body.cells[rows, column.position].tolist()])
     return Written(
-        item=column,
-        header=" ".join(column.header_cells) or column.label,
+        item=_with_a_plain_name(column),
+        in_si_with_a_root=_dimensions_with_a_root(column),
+        header=_as_typed(column),
         numbers=np.where(is_there, column.numbers[rows], np.nan),
         rounding=rounding * scale,
         places=[table.cell(row, column.position) if row != NO_ROW else None for row in rows.tolist()],
@@ -175,8 +188,30 @@ class Workbook:
 
 
 def _counts_rows(column: SheetColumn) -> bool:
-    says_only_that = column.phrase.concepts and column.phrase.concepts <= _OF_A_ROW
-    return column.is_a_count or (column.unit is None and bool(says_only_that))
+    """`Run number` does, and `Reynolds number` does not."""
+    says_only_that = all(word.concepts and word.concepts <= _OF_A_ROW for word in column.phrase.words)
+    return column.is_a_count or (column.unit is None and bool(column.phrase.words) and says_only_that)
+
+
+def _as_typed(column: SheetColumn) -> str:
+    """Without a heading that stands over several columns, such as `Derived`."""
+    cells = column.header_cells
+    is_a_band = len(cells) > 1 and sum(one.written[:1] == cells[:1] for one in column.table.headers) > 1
+    return " ".join(cells[1:] if is_a_band and not cells[1].isdigit() else cells) or column.label
+
+
+def _dimensions_with_a_root(column: SheetColumn) -> Dimensions | None:
+    match = None if column.unit else _UNIT_WITH_A_ROOT.search(column.label)
+    with suppress(InputError):
+        unit, dimensions = read_unit(_BARE_FRACTION.sub(r"^(\1)", match[1]) if match else "")
+        return dimensions if unit is None else None
+    return None
+
+
+def _with_a_plain_name(column: SheetColumn) -> SheetColumn:
+    """`Qideal` as `Q ideal`, and without a unit that has a root."""
+    text = _WORD_AS_A_SUBSCRIPT.sub(r"\1 \2", _UNIT_WITH_A_ROOT.sub("", column.phrase.text))
+    return column if text == column.phrase.text else replace(column, phrase=lexicon_with({}).read(text))
 
 
 def _overlap(first: Table, second: Table) -> bool:

@@ -1,0 +1,187 @@
+"""The working for those rows of one group that are in one table: which cells it is in, and each step in turn."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from labreduce.analysis.outcome import Analysis, Part
+from labreduce.dataset.filters import summary_rows
+from labreduce.dataset.groups import Group
+from labreduce.dataset.sheet import Sheet
+from labreduce.detect.evidence import is_worked_out
+from labreduce.detect.sheet_items import SheetColumn
+from labreduce.quantities.arrays import Index
+from labreduce.working.answers import Answer, Column, Working, judge_a_mean, judge_an_answer
+from labreduce.working.carried import WrongCells
+from labreduce.working.comparisons import judge_a_comparison
+from labreduce.working.formulas import Formulas
+from labreduce.working.headers import symbols_in
+from labreduce.working.judge import Judge, Judgement
+from labreduce.working.meanings import Context, Meaning, is_a_step, meaning_as, meanings_of
+from labreduce.working.quantities import catalogue_of
+from labreduce.working.readings import constants_among, context_for, overridden, positions_used
+from labreduce.working.records import Verdict
+from labreduce.working.written import NO_ROW, Workbook, Written, column_over
+
+
+class Found(NamedTuple):
+    written: Written
+    quantity: str | None
+    judgement: Judgement
+    is_answer: bool = False
+    formula: str = ""  # of its first wrong cell
+
+
+class GroupCheck:
+    def __init__(self, analysis: Analysis, part: Part, group: Group, workbook: Workbook, number: int) -> None:
+        self._sheet: Sheet = analysis.dataset.sheet
+        self._part, self._group, self._workbook, self._number = part, group, workbook, number
+        is_here = self._sheet.table_of[group.rows] == number
+        first_row = int(np.searchsorted(self._sheet.table_of, number))
+        self._rows: Index = np.where(is_here, group.rows - first_row, NO_ROW)
+        self._is_whole = len(analysis.parts) == 1 and len(group.rows) == len(self._sheet) - _summaries(analysis)
+        self._used = positions_used(analysis, number)
+
+    def run(self) -> Iterator[Found]:
+        beside = self._workbook.columns_beside(self._number, self._rows, self._used)
+        elsewhere = list(self._workbook.tables_for(self._number, self._rows))
+        if not (beside or elsewhere or self._workbook.single_values([])):
+            return
+        readings = [column_over(one, self._rows) for one in self._workbook.readings(self._number, self._used)]
+        context = self._context(readings)
+        elsewhere = [
+            table for table in elsewhere if any(is_worked_out(one.item) or is_a_step(one, context) for one in table)
+        ]
+        tables = [one[0].item.table for one in elsewhere if isinstance(one[0].item, SheetColumn)]
+        singles = self._workbook.single_values(tables)
+        constants = constants_among(singles, self._sheet, context)
+        singles = [one for one in singles if one not in constants]
+        columns = [one for table in (beside, *elsewhere) for one in table]
+
+        steps = _Steps(context, constants, self._workbook.formulas, list(self._part.outliers))
+        judged = steps.judge_all(singles, columns, shown={})
+        if shown := steps.shown_by_later_steps(judged):
+            steps = _Steps(self._context(readings), constants, self._workbook.formulas, list(self._part.outliers))
+            judged = steps.judge_all(singles, columns, shown)
+
+        as_read = [Column(one, Judgement(Verdict.RIGHT)) for one in readings]
+        for written in (one for one in columns if judged[one].verdict is Verdict.UNCHECKED):
+            others = [*as_read, *(Column(one, judged[one]) for one in columns)]
+            judged[written] = judge_a_comparison(written, others) or judged[written]
+        single_steps = [one for one in singles if _is_a_single_step(one, judged[one])]
+        for written in (*single_steps, *(one for one in columns if _is_working(one, judged[one], readings))):
+            meaning = judged[written].meaning
+            yield Found(written, meaning.quantity.name if meaning else None, judged[written])
+        answers = [one for one in singles if one not in single_steps]
+        yield from self._answers(answers, as_read, [Column(one, judged[one]) for one in columns])
+
+    def _context(self, readings: Sequence[Written]) -> Context:
+        catalogue = catalogue_of(self._part, self._group, self._sheet.experiment, self._sheet.fluid)
+        return context_for(self._sheet, self._number, catalogue, readings)
+
+    def _answers(
+        self, singles: Sequence[Written], as_read: Sequence[Column], calculated: Sequence[Column]
+    ) -> Iterator[Found]:
+        by_column = {one.written: one for one in calculated}
+        working = Working([*as_read, *calculated], self._is_whole, self._workbook.formulas)
+        answers: list[tuple[Written, Answer | None]] = [
+            (cell, judge_a_mean(cell, by_column[column], working.is_whole, working.formulas))
+            for cell, column in self._workbook.summaries_under(list(by_column))
+        ]
+        answers += [(one, judge_an_answer(one, working, self._part, self._sheet.experiment.output)) for one in singles]
+        return (Found(written, one.quantity, one.judgement, is_answer=True) for written, one in answers if one)
+
+
+class _Steps:
+    """One pass through the student's steps. The rows `in_doubt` are outliers, which the student may have corrected."""
+
+    def __init__(
+        self, context: Context, constants: Mapping[Written, str], formulas: Formulas, in_doubt: Sequence[int]
+    ) -> None:
+        self._context, self._in_doubt = context, in_doubt
+        self._judge = Judge(context.catalogue, dict(context.units), overridden(constants, context.catalogue))
+        self._wrong_cells = WrongCells(formulas)
+
+    def judge_all(
+        self, singles: Sequence[Written], columns: Sequence[Written], shown: Mapping[Written, str]
+    ) -> dict[Written, Judgement]:
+        """`shown` gives the quantity of each whose header does not."""
+        judged = {}
+        for written in (*singles, *self._in_order(columns, shown)):
+            meanings = self._meanings(written, shown)
+            judged[written] = self._judged(written.without(self._in_doubt) if written.is_column else written, meanings)
+        return judged
+
+    def shown_by_later_steps(self, judged: Mapping[Written, Judgement]) -> dict[Written, str]:
+        """A step that seems wrong may be right on an earlier one whose header was not understood."""
+        unknown = [one for one, judgement in judged.items() if judgement.verdict is Verdict.UNCHECKED]
+        shown = {}
+        for written, judgement in judged.items():
+            if judgement.meaning and judgement.verdict in (Verdict.WRONG, Verdict.UNCHECKED):
+                for earlier in (one for one in unknown if one is not written):
+                    name = self._judge.quantity_that_gives(written, judgement.meaning, earlier)
+                    taken_as = judged[earlier].meaning
+                    if name and not (taken_as and taken_as.quantity.name == name):
+                        shown[earlier] = name
+        return shown
+
+    def _meanings(self, written: Written, shown: Mapping[Written, str]) -> list[Meaning]:
+        quantity = self._context.catalogue.quantities.get(shown.get(written, ""))
+        context = self._context._replace(units=self._judge.units)
+        return [meaning_as(written, quantity)] if quantity else meanings_of(written, context)
+
+    def _in_order(self, columns: Sequence[Written], shown: Mapping[Written, str]) -> list[Written]:
+        """Each after those that it may rest on. One with no known name may rest on any that stand before it."""
+        if all(map(self._wrong_cells.are_known_for, columns)):
+            return sorted(columns, key=lambda one: len(self._wrong_cells.sources(one)))
+        depths: dict[Written, int] = {}
+        for written in columns:
+            meaning = next(iter(self._meanings(written, shown)), None)
+            depth = len(self._context.catalogue.behind(meaning.methods[0])) if meaning and meaning.is_named else 0
+            is_placed = depth > 0 and not written.item.phrase.says("function")
+            depths[written] = depth if is_placed else max([depth, *depths.values()])
+        return sorted(columns, key=depths.__getitem__)
+
+    def _judged(self, written: Written, meanings: Sequence[Meaning]) -> Judgement:
+        judgement = self._judge.judge(written, meanings)
+        if self._wrong_cells.are_known_for(written):
+            judgement = self._by_its_formulas(written, judgement, meanings)
+        if judgement.verdict is Verdict.WRONG:
+            self._wrong_cells.add(written, judgement)
+        self._judge.remember(written, judgement)
+        if judgement.meaning and judgement.meaning.quantity.names and judgement.meaning.is_named:
+            self._context.claim(symbols_in(written), judgement.meaning.quantity)
+        return judgement
+
+    def _by_its_formulas(self, written: Written, by_values: Judgement, meanings: Sequence[Meaning]) -> Judgement:
+        """The formulas show which wrong values a step uses, where its own values leave that in doubt."""
+        root = self._wrong_cells.behind(written)
+        if by_values.verdict is Verdict.RIGHT or (by_values.verdict is Verdict.CARRIED) == bool(root):
+            return by_values
+        if_corrected = self._judge.without_mistakes().judge(self._wrong_cells.corrected(written), meanings)
+        if if_corrected.verdict is not Verdict.RIGHT:
+            return by_values
+        return if_corrected._replace(verdict=Verdict.CARRIED, story=root) if root else if_corrected
+
+
+def _is_a_single_step(written: Written, judgement: Judgement) -> bool:
+    """An area, or a size that a formula converts. Any other single value may be a final answer."""
+    meaning = judgement.meaning
+    is_converted = written.is_formula.any() and judgement.verdict is not Verdict.UNCHECKED
+    return meaning is not None and meaning.is_named and bool(meaning.quantity.methods or is_converted)
+
+
+def _is_working(written: Written, judgement: Judgement, readings: Sequence[Written]) -> bool:
+    """A copy of a column of readings is no step, nor is a column that nothing shows to be calculated."""
+    if any(np.allclose(written.numbers, one.numbers, equal_nan=True, atol=0) for one in readings):
+        return False
+    if judgement.verdict is not Verdict.UNCHECKED:
+        return True
+    meaning = judgement.meaning
+    is_named = meaning is not None and bool(meaning.quantity.methods) and not meaning.may_be_measured
+    return is_named or is_worked_out(written.item) or written.item.phrase.says("function", "theory", "error")
+
+
+def _summaries(analysis: Analysis) -> int:
+    return sum(int(summary_rows(table).sum()) for table in analysis.dataset.sheet.tables)
