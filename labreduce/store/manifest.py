@@ -20,6 +20,7 @@ FORMAT = 1
 EXPERIMENT_COPY = "experiment.yaml"  # of the file that declares a user's own experiment
 SESSION_CONFIG = "session.yaml"  # the config that repeats a run, where a results folder holds one
 SHEET_COPY = "handed-in"  # with its ending, the sheet of a session in a class
+SHEET_CELLS = "cells.json"  # the part of that sheet which its feedback shows
 FAILURE_NOTE = "FAILED.md"
 PREVIOUS = "previous/"  # holds a failed session's last good output
 SESSION_FILES = (
@@ -36,7 +37,8 @@ _SAFE_NAME = re.compile(r"(?:[\w-]+/){0,2}\w[\w.-]*")
 _OUTPUT_NAME = re.compile(
     rf"""(?:{PREVIOUS})?
     (?: results\.json | report\.(?:json|md|html|pdf|docx) | summary\.(?:csv|md|html|pdf|docx)
-      | {SHEET_COPY}\.[a-z]+ | feedback/[\w-]+\.txt
+      | {SHEET_COPY}\.[a-z]+ | {re.escape(SHEET_CELLS)}
+      | marks\.csv | feedback/[\w-]+\.(?:txt|html) | upload/(?:grades\.csv|feedback\.zip)
       | (?:summary-)?figures/[\w-]+\.(?:png|jpg)
       | (?:reduced|clean|table|table-\d+)\.csv | {re.escape(FAILURE_NOTE)} | {re.escape(SESSION_CONFIG)}
       | {re.escape(EXPERIMENT_COPY)} )""",

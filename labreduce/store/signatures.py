@@ -16,6 +16,7 @@ _SIGNATURES = {
     r"report\.md": r"\nlabreduce \d\S+, numpy |\| Value ± standard uncertainty \|".encode(),
     r"summary\.md": rb"\A# Class summary\n",
     r"summary\.csv": rb"session,status,experiment,",
+    r"cells\.json": rb'\A\{"tabs": ',
     r"marks\.csv": rb"\A(\xef\xbb\xbf)?label,",
     r"FAILED\.md": rb"# This session failed",
     r"session\.yaml": rb"Written by labreduce",
