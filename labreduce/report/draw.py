@@ -61,6 +61,8 @@ def draw_series(axes: Axes, series: Series) -> LegendHandle:
             return axes.axvspan(np.nanmin(x), np.nanmax(x), color="#f0e9d2", linewidth=0, zorder=0.4)
         case "flagged":
             return axes.plot(x, y, "o", markersize=12, markerfacecolor="none", color="black", zorder=4)[0]
+        case "arrows":
+            return _arrows(axes, series)
         case "duct":
             return axes.fill_between(x, -y, y, facecolor="#d6e9f5", edgecolor="#333333", linewidth=1.5, zorder=2)
 
@@ -95,6 +97,16 @@ def _segments(axes: Axes, *, x_ends: tuple[Array, Array], y_ends: tuple[Array, A
     x = np.column_stack([*x_ends, gaps]).ravel()
     y = np.column_stack([*y_ends, gaps]).ravel()
     axes.plot(x, y, color=colour, linewidth=0.9)
+
+
+def _arrows(axes: Axes, series: Series) -> Artist:
+    x, y, dx, dy = map(as_array, (series.x, series.y, series.dx, series.dy))
+    pointing = {"<": dx < 0, ">": dx > 0, "v": dy < 0, "^": dy > 0}
+    heads = [
+        axes.plot(x[chosen], y[chosen], linestyle="", marker=marker, markersize=5, color=_styled(COLOURS, series))
+        for marker, chosen in pointing.items()
+    ]
+    return heads[0][0]
 
 
 def _line(axes: Axes, series: Series) -> Artist:

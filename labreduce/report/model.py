@@ -24,7 +24,7 @@ BlockKind = Literal[
     "heading", "paragraph", "quote", "equation", "code", "table", "list", "numbered", "folded", "figure", "picture"
 ]
 SeriesKind = Literal[
-    "points", "hollow", "flagged", "fit", "reference", "guide", "zone", "line", "marked line", "duct", "bars"
+    "points", "hollow", "flagged", "fit", "reference", "guide", "zone", "line", "marked line", "duct", "bars", "arrows"
 ]
 PictureFormat = Literal["png", "jpg"]
 
@@ -102,7 +102,8 @@ class Series:
     Attributes
     ----------
     kind
-        A "guide" is one of a family of faint curves, named at its end. A "zone" shades the span of its x.
+        A "guide" is one of a family of faint curves, named at its end. A "zone" shades the span of its x. "arrows" are
+        heads that end intervals which go further, each pointing the way of its `dx` and `dy`.
     style
         Picks the colour, and with it the marker, dash or hatch.
     dx, dy
