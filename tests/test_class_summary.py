@@ -44,11 +44,12 @@ def example(tmp_path_factory):
 
 
 def opening_table(out):
-    """The cells of each line after the group's, by its label."""
+    """The cells of each line between the group's and its mark, by its label."""
     text = Path(out, "summary.md").read_text("utf-8").replace("\\", "").replace("**", "")
     lines = [line.strip("|").split("|") for line in text.partition("\n## ")[0].splitlines() if line.startswith("|")]
     return {
-        re.sub(r"\[(.*)\]\(.*", r"\1", label.strip()): [cell.strip() for cell in cells] for label, *cells in lines[2:]
+        re.sub(r"\[(.*)\]\(.*", r"\1", label.strip()): [cell.strip() for cell in cells]
+        for label, *cells, _ in lines[2:]
     }
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from labreduce.batch.hand_ins import labels_of, natural_order, senders_of
+from labreduce.batch.senders import labels_of, natural_order, senders_of
 from tests.helpers import contents, near, weir_columns
 from tools.simulate_class import zipped
 
@@ -221,7 +221,7 @@ def test_each_members_copy_is_passed_over_and_each_other_sheet_is_a_session(mark
     files |= {moodle(6, "lab.csv"): sheet(0.61), moodle(6, "lab.txt"): sheet(0.62)}
     files["Lab_ab1_attempt_2026-03-04-10-52-33.txt"] = b"Date Submitted: 4 3 2026 10 52\nMark: 0 10\n"
     assert "2 files" in mark(files, path="gradebook_2026_1001_lab.zip")
-    assert list(rows()["label"]) == ["Group 5", "Group 6 (csv)", "Group 6 (txt)"]
+    assert list(rows()["label"]) == ["ab1", "Group 5", "Group 6 (csv)", "Group 6 (txt)"]
 
 
 def test_a_change_to_the_rigs_own_text_redoes_all_and_out_is_in_no_file(mark, batch):

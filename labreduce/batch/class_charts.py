@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from labreduce.batch.compare import FEWEST_TO_COMPARE, Cohort, Comparison
-from labreduce.batch.records import SessionResult
+from labreduce.batch.records import SessionRecord, SessionResult
 from labreduce.batch.sessions import Session
 from labreduce.errors import InputError, listing
 from labreduce.limits import REPORT_BYTES
@@ -107,7 +107,7 @@ class _Axes(NamedTuple):
         return [label.partition(" (")[0] for label in (self.x_label, self.y_label)]
 
 
-def points_chart(name: str, cohort: Cohort, out: Path) -> PointsChart | None:
+def points_chart(name: str, cohort: Cohort, apart: Sequence[SessionResult], out: Path) -> PointsChart | None:
     """On the axes that most sessions have, scaled to the class. None if no session has points."""
     axes, points = _points_of_all(cohort, out)
     if axes is None or not points:
@@ -120,9 +120,8 @@ def points_chart(name: str, cohort: Cohort, out: Path) -> PointsChart | None:
     moved = {session: own[(own != points[session]).any(axis=1)] for session, own in placed.items()}
     off_scale = [session for session, own in moved.items() if len(own)]
 
-    apart = [result.session for result in cohort.apart]
     with_mistakes = [record.session for record in cohort.records if any(finding.slips for finding in record.warnings)]
-    marked = _sessions_to_mark(list(points), standing_out=[*off_scale, *apart, *with_mistakes])
+    marked = _sessions_to_mark(list(points), standing_out=[*off_scale, *(one.session for one in apart), *with_mistakes])
     rest = [own for session, own in placed.items() if session not in marked]
     series = [_series(rest, Series("hollow", x=[], y=[], label="the others" if marked else "all sessions"))]
     for style, session in enumerate(marked, 1):
@@ -203,20 +202,24 @@ class SummaryChart(NamedTuple):
     caption: str
 
 
-def cohort_charts(stem: str, cohort: Cohort, out: Path) -> list[SummaryChart]:
+def cohort_charts(stem: str, cohort: Cohort, peers: Mapping[SessionRecord, Cohort], out: Path) -> list[SummaryChart]:
     """Their names start with `stem`. A lone session has its own report's, and gets none."""
     if len(cohort.records) == 1:
         return []
     by_name: dict[str, list[Comparison]] = defaultdict(list)
     for comparison in cohort.comparisons:
         by_name[comparison.first.name].append(comparison)
+    apart = [one for record in cohort.records for one in record.main_results if not peers[record].is_usual(one)]
+    eras = {id(peers[record]): peers[record] for record in cohort.records}.values()
     charts = []
     for name, comparisons in list(by_name.items())[:_MOST_RESULTS]:
-        charts.append(_intervals_chart(f"{stem}-{name}", comparisons))
+        of_eras = [one for era in eras for one in era.comparisons if one.first.name == name] or comparisons
+        charts.append(_intervals_chart(f"{stem}-{name}", comparisons, scale_of_results(of_eras), set(apart)))
         largest = max(comparisons, key=lambda comparison: len(comparison.results))
         if len({result.date for result in largest.results if result.date}) > 1:
-            charts.append(_date_chart(f"{stem}-{name}-by-date", largest))
-    points = points_chart(f"{stem}-points", cohort, out)
+            alike = [one for one in of_eras if one.first.key == largest.first.key]
+            charts.append(_date_chart(f"{stem}-{name}-by-date", largest, scale_of_results(alike or [largest])))
+    points = points_chart(f"{stem}-points", cohort, apart, out)
     if points:
         charts.append(SummaryChart(points.chart, f"The points of all the sessions.{_at_the_edge(points.off_scale)}"))
     return charts
@@ -227,12 +230,15 @@ def _at_the_edge(labels: Sequence[str]) -> str:
     return f" Off the scale, and drawn at its edge: {listing(dict.fromkeys(labels))}." if labels else ""
 
 
-def _intervals_chart(name: str, comparisons: Sequence[Comparison]) -> SummaryChart:
+def _intervals_chart(
+    name: str, comparisons: Sequence[Comparison], scale: AxisEdges, standing_apart: Collection[SessionResult]
+) -> SummaryChart:
     """One row for each result, in order of value within each group of rows."""
-    scale, unit, label = scale_of_results(comparisons), comparisons[0].unit, comparisons[0].first.data["label"]
+    unit, label = comparisons[0].unit, comparisons[0].first.data["label"]
     usual = Series("points", x=[], y=[], label="95 % interval", style=0)
     apart = Series("points", x=[], y=[], label="differs from the class", style=1)
     off_scale = Series("hollow", x=[], y=[], label=_OFF_THE_SCALE, style=1)
+    arrows = [Series("arrows", x=[], y=[], style=style) for style in (usual.style, apart.style)]
     references = []
     rows: list[SessionResult] = []
     for comparison in comparisons:
@@ -240,23 +246,38 @@ def _intervals_chart(name: str, comparisons: Sequence[Comparison]) -> SummaryCha
         for result in sorted(comparison.results, key=lambda result: result.value):
             series = off_scale
             if scale.holds(result.value):
-                series = usual if comparison.is_usual(result.value) else apart
+                series = apart if result in standing_apart else usual
                 low, high = result.interval
                 series.low.append(unit.from_si(scale.place(low)))
                 series.high.append(unit.from_si(scale.place(high)))
+                for end in (one for one in (low, high) if not scale.holds(one)):
+                    head = (unit.from_si(scale.place(end)), float(len(rows)))
+                    _add_arrow(arrows[series.style], head, direction=(end - result.value, 0.0))
             series.x.append(unit.from_si(scale.place(result.value)))
             series.y.append(float(len(rows)))
             rows.append(result)
         for title, style, value in _reference_values(comparison, scale, unit):
             references.append(Series("reference", x=[value, value], y=[top, len(rows) - 0.5], label=title, style=style))
-    drawn = [series for series in (usual, apart, off_scale) if series.x]
+    drawn = [series for series in (usual, apart, off_scale, *arrows) if series.x]
     chart = Chart(name=name, x_label=axis_label(label, unit), y_label="", series=drawn + references)
     if len(rows) > _MOST_NAMED_ROWS:
         chart.y_label = "Sessions, in order of their result"
     else:
         chart.categories = [_row_name(result, scale, unit) for result in rows]
     outside = [result.session.label for result in rows if not scale.holds(result.value)]
-    return SummaryChart(chart, f"{label}, with its 95 % interval as far as the scale goes.{_at_the_edge(outside)}")
+    return SummaryChart(chart, f"{label}, with its 95 % interval.{_runs_off(arrows)}{_at_the_edge(outside)}")
+
+
+def _add_arrow(arrows: Series, head: tuple[float, float], direction: tuple[float, float]) -> None:
+    arrows.x.append(head[0])
+    arrows.y.append(head[1])
+    arrows.dx.append(direction[0])
+    arrows.dy.append(direction[1])
+
+
+def _runs_off(arrows: Sequence[Series]) -> str:
+    """A part of a caption."""
+    return " An arrow ends an interval that goes further." if any(series.x for series in arrows) else ""
 
 
 def _row_name(result: SessionResult, scale: AxisEdges, unit: Unit) -> str:
@@ -271,18 +292,22 @@ def _reference_values(comparison: Comparison, scale: AxisEdges, unit: Unit) -> I
         yield "theory", 1, unit.from_si(comparison.theory)
 
 
-def _date_chart(name: str, comparison: Comparison) -> SummaryChart:
-    scale, unit = scale_of_results([comparison]), comparison.unit
+def _date_chart(name: str, comparison: Comparison, scale: AxisEdges) -> SummaryChart:
+    unit = comparison.unit
     days = {result: float((result.date - _EPOCH).days) for result in comparison.results if result.date}
     points = Series("points", x=[], y=[], label="session")
     off_scale = Series("hollow", x=[], y=[], label=_OFF_THE_SCALE, style=1)
+    arrows = Series("arrows", x=[], y=[])
     for result, day in days.items():
         series = points if scale.holds(result.value) else off_scale
         series.x.append(day)
         series.y.append(unit.from_si(scale.place(result.value)))
         if series is points and len(days) < _MOST_ERROR_BARS:
-            points.dy.append(min(result.data["u"] or 0, scale.high - scale.low) / unit.factor)
-    drawn = [series for series in (points, off_scale) if series.x]
+            reach = min(result.data["u"] or 0, scale.high - scale.low)
+            points.dy.append(reach / unit.factor)
+            for side in (-1, 1) if reach < (result.data["u"] or 0) else ():
+                _add_arrow(arrows, (day, unit.from_si(result.value + side * reach)), direction=(0.0, side))
+    drawn = [series for series in (points, off_scale, arrows) if series.x]
     span = (min(days.values()), max(days.values()))
     for label, style, value in _reference_values(comparison, scale, unit):
         drawn.append(Series("reference", x=list(span), y=[value, value], label=label, style=style))
@@ -290,5 +315,5 @@ def _date_chart(name: str, comparison: Comparison) -> SummaryChart:
     outside = [result.session.label for result in days if not scale.holds(result.value)]
     return SummaryChart(
         Chart(name=name, x_label="Date", y_label=y_label, series=drawn, dates=True),
-        f"{comparison.first.title} by date, with standard uncertainties.{_at_the_edge(outside)}",
+        f"{comparison.first.title} by date, with standard uncertainties.{_runs_off([arrows])}{_at_the_edge(outside)}",
     )

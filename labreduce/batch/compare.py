@@ -1,11 +1,11 @@
-"""Comparing the sessions of a class: who stands apart, who has the same readings, and why."""
+"""Comparing the sessions of a class: who stands apart, what all share, and why."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain
 from statistics import NormalDist, median
 
 import numpy as np
@@ -14,10 +14,11 @@ import pandas as pd
 from labreduce.analysis.outcome import readable_unit
 from labreduce.batch.records import Readings, SessionRecord, SessionResult
 from labreduce.declare import Output
-from labreduce.declare.findings import MistakeKind, Slip
+from labreduce.declare.findings import Finding, MistakeKind, Slip
 from labreduce.quantities.arrays import Array
 from labreduce.quantities.numbers import plus_minus, significant, with_unit
 from labreduce.quantities.units import Unit
+from labreduce.working.records import Cause, CheckedStep, Verdict
 
 # Comparing a class's results: who stands apart, what all share, what drifts. docs/batch.md gives the rules.
 
@@ -30,6 +31,10 @@ _APART_HALF_WIDTHS = 1.5
 _APART_FRACTION = 0.03
 _SMALL_CLASS_ALLOWANCE = 3  # the first is widened by 1 + this / n: a spread from few sessions is itself uncertain
 
+_AGREEMENT = 1.15  # results within this factor of their median could have one cause
+_OF_ONE_SHEET = ("outlier", "row_unusable", "column_disagrees", "claim_mismatch")  # warnings that no rig can cause
+_OF_A_WRONG_RESULT = ("likely_slip", "zero_offset", "coefficient_implausible")  # one fault of a rig may give any
+
 _OFF_THEORY_FRACTION = 0.05
 _OFF_THEORY_SHARE = 0.75  # of the intervals, which must miss theory on the median's side
 _WIDEST_TIGHT_RANGE = 3  # with an expected range wider than this factor, theory is only a rough guide
@@ -39,6 +44,8 @@ _DRIFT_ALPHA = 0.01  # two-sided
 _SPEARMAN_VARIANCE = 1.06  # times 1 / (n - 3): the variance of a rank correlation after Fisher's transformation
 _LARGEST_CORRELATION = 0.999  # keeps the transformation finite
 
+ResultKey = tuple[str, str, str]
+
 
 class Comparison:
     """One result across a class. Groups within sessions, such as temperatures, are compared like with like.
@@ -46,23 +53,23 @@ class Comparison:
     Attributes
     ----------
     median, robust_sigma
-        The centre and the standard deviation of the values, both from medians.
+        The centre and the standard deviation of the values, both from medians. The latter is at least `least_sigma`.
     theory
         The median of the sessions' theoretical values, if most have one.
-    apart
-        The results that stand apart from the class. A session's own wide interval is no excuse.
+    usual_deviation
+        From the median. A result beyond it stands apart, and a session's own wide interval is no excuse.
     unit
         That in which they are all shown.
     """
 
-    def __init__(self, results: Sequence[SessionResult], output: Output | None) -> None:
+    def __init__(self, results: Sequence[SessionResult], output: Output | None, least_sigma: float = 0.0) -> None:
         self.results = results
         self.median = median(result.value for result in results)
-        self.robust_sigma = _MAD_TO_SIGMA * median(abs(result.value - self.median) for result in results)
+        deviation = median(abs(result.value - self.median) for result in results)
+        self.robust_sigma = max(_MAD_TO_SIGMA * deviation, least_sigma)
         theories = [result.theory for result in results if result.theory is not None]
         self.theory = median(theories) if len(theories) > len(results) / 2 else None
         self.usual_deviation = self._largest_usual_deviation()
-        self.apart = [result for result in results if not self.is_usual(result.value)]
         self.unit = (
             readable_unit(output.kind, self.median) if output and not output.unit_from else Unit(self.first.unit)
         )
@@ -75,6 +82,17 @@ class Comparison:
     def is_usual(self, value: float) -> bool:
         """Whether a value, in SI, would not stand apart."""
         return abs(value - self.median) <= self.usual_deviation
+
+    def is_agreed(self, value: float) -> bool:
+        """Whether most of the results are near their median, and this value is too."""
+        return self._is_near(value) and self._most_are_near
+
+    def _is_near(self, value: float) -> bool:
+        return bool(self.median) and _is_within(_AGREEMENT, value / self.median)
+
+    @cached_property
+    def _most_are_near(self) -> bool:
+        return sum(self._is_near(result.value) for result in self.results) > len(self.results) / 2
 
     def amount(self, value: float) -> str:
         """A value in SI as it is shown: `1.02 mPa·s`."""
@@ -100,9 +118,9 @@ class Comparison:
         )
 
     def is_off_theory(self) -> bool:
-        """Whether most sessions lie outside the expected range, or the class misses theory clearly and on one side."""
+        """Whether most sessions agree, and lie outside the expected range or miss theory clearly and on one side."""
         count = len(self.results)
-        if count < FEWEST_TO_COMPARE or not self.theory:
+        if count < FEWEST_TO_COMPARE or not self.theory or not self._most_are_near:
             return False
         if sum(result.is_implausible for result in self.results) > count / 2:
             return True
@@ -152,20 +170,71 @@ class Cohort:
         """For each main result."""
         return {result: comparison for comparison in self.comparisons for result in comparison.results}
 
-    @property
-    def apart(self) -> list[SessionResult]:
-        """Every result that stands apart."""
-        return [result for comparison in self.comparisons for result in comparison.apart]
+    @cached_property
+    def comparison_by_key(self) -> dict[ResultKey, Comparison]:
+        """For a result that may be another cohort's."""
+        return {comparison.first.key: comparison for comparison in self.comparisons}
+
+    def part(self, records: Sequence[SessionRecord], least_sigmas: Mapping[ResultKey, float]) -> "Cohort":
+        """Some of the sessions, compared among themselves."""
+        return Cohort(self.experiment, self.setup, list(records), _comparisons(records, least_sigmas))
+
+    def is_usual(self, result: SessionResult, value: float | None = None) -> bool:
+        """Whether a result does not stand apart; or would not, with this value."""
+        comparison = self.comparison_by_key.get(result.key)
+        return comparison is None or comparison.is_usual(result.value if value is None else value)
+
+    def distance_to(self, record: SessionRecord) -> float:
+        """From the medians to the record's results, in usual deviations."""
+        pairs = [(result, self.comparison_by_key.get(result.key)) for result in record.main_results]
+        return sum(abs(result.value - one.median) / (one.usual_deviation or math.inf) for result, one in pairs if one)
+
+    def is_explained_by(self, mistake: Slip, record: SessionRecord, finding: Finding) -> bool:
+        """Whether the correction of a finding's mistake would bring the session back among the others."""
+        return all(
+            self.is_usual(result, mistake.results[result.name])
+            for result in record.main_results
+            if result.group == (finding.group or "") and mistake.results.get(result.name) is not None
+        )
+
+    def verdicts_on(self, step: CheckedStep) -> list[tuple[Verdict, Cause | None]]:
+        """Of each session's first step for the same quantity, where that could be checked."""
+        firsts = (
+            next(
+                (one for one in record.steps if (one.quantity, one.is_answer) == (step.quantity, step.is_answer)), None
+            )
+            for record in self.records
+        )
+        return [(one.verdict, one.cause) for one in firsts if one and one.verdict is not Verdict.UNCHECKED]
+
+    def shares(self, record: SessionRecord, finding: Finding) -> bool:
+        """Whether most sessions have this warning, from what may be the same cause."""
+        cause = finding if finding.explained_by is None else record.findings[finding.explained_by]
+        return any(kind in self.shared_warnings for kind in self._kinds(record, cause))
 
     @cached_property
-    def shared_warnings(self) -> dict[str, int]:
-        """The codes of the warnings that most sessions have, with how many have each."""
-        if len(self.records) < FEWEST_TO_COMPARE:
-            return {}
-        counts: Counter[str] = Counter()
-        for record in self.records:
-            counts.update(sorted({finding.code for finding in record.warnings}))
-        return {code: count for code, count in counts.items() if count > len(self.records) / 2}
+    def shared_warnings(self) -> dict[object, dict[SessionRecord, Finding]]:
+        """Each kind of warning that most sessions have, with the sessions that have it."""
+        having: dict[object, dict[SessionRecord, Finding]] = defaultdict(dict)
+        for record in self.records if len(self.records) >= FEWEST_TO_COMPARE else ():
+            for finding in record.causes:
+                for kind in self._kinds(record, finding):
+                    having[kind].setdefault(record, finding)
+        return {kind: own for kind, own in having.items() if len(own) > len(self.records) / 2}
+
+    def _kinds(self, record: SessionRecord, finding: Finding) -> Iterator[object]:
+        """What two warnings must have in common to have one cause: the same mistake, or the same wrong result."""
+        if finding.code in _OF_ONE_SHEET:
+            return
+        if finding.code not in _OF_A_WRONG_RESULT:
+            yield finding.code
+            return
+        results = [result for result in record.main_results if result.is_implausible] or record.main_results
+        comparisons = [(self.comparison_by_key.get(result.key), result.value) for result in results]
+        if all(comparison and comparison.is_agreed(value) for comparison, value in comparisons):
+            yield _OF_A_WRONG_RESULT
+        for mistake in finding.slips[:1]:
+            yield mistake.kind, mistake.inputs, "" if mistake.kind is MistakeKind.ZERO else mistake.summary
 
 
 def cohorts_of(records: Sequence[SessionRecord]) -> list[Cohort]:
@@ -175,85 +244,19 @@ def cohorts_of(records: Sequence[SessionRecord]) -> list[Cohort]:
         if record.experiment:
             members[record.experiment, record.setup].append(record)
     return [
-        Cohort(experiment=experiment, setup=setup, records=alike, comparisons=_comparisons(alike))
+        Cohort(experiment=experiment, setup=setup, records=alike, comparisons=_comparisons(alike, {}))
         for (experiment, setup), alike in sorted(members.items())
     ]
 
 
-def _comparisons(records: Sequence[SessionRecord]) -> list[Comparison]:
+def _comparisons(records: Sequence[SessionRecord], least_sigmas: Mapping[ResultKey, float]) -> list[Comparison]:
     """The main results, not the checks."""
-    alike: dict[tuple[str, str, str], list[SessionResult]] = defaultdict(list)
+    alike: dict[ResultKey, list[SessionResult]] = defaultdict(list)
     for record in records:
         for result in record.main_results:
             alike[result.key].append(result)
-    return [Comparison(results, records[0].outputs.get(results[0].name)) for results in alike.values()]
-
-
-# Sessions that have the same readings, in whatever order and unit. docs/batch.md gives the rule.
-
-# A change of unit rounds each reading anew. Two sheets are then copies if their root-mean-square relative difference is
-# within the first of these, and also that share of the usual distance from a sheet to its nearest neighbour.
-_LARGEST_ROUNDING = 0.005
-_SHARE_OF_USUAL_DISTANCE = 0.2
-_FEWEST_FOR_USUAL_DISTANCE = 5  # sheets. With fewer, the limit is the next.
-_ROUNDING_OF_FOUR_FIGURES = 0.0003
-_FEWEST_ROWS = 5  # fewer could be that close by chance
-
-Pair = tuple[SessionRecord, SessionRecord]
-
-
-def copied_sets(
-    records: Sequence[SessionRecord], readings: Mapping[SessionRecord, Readings]
-) -> list[list[SessionRecord]]:
-    """Each set of sessions with the same readings. Those that `readings` lacks must match exactly."""
-    set_of: dict[SessionRecord, frozenset[SessionRecord]] = {}
-    for pair in (*_exact_pairs(records), *_rounded_pairs(readings)):
-        joined = frozenset(pair).union(*(set_of.get(record, ()) for record in pair))
-        set_of.update(dict.fromkeys(joined, joined))
-    in_order: dict[frozenset[SessionRecord], list[SessionRecord]] = defaultdict(list)
-    for record in filter(set_of.__contains__, records):
-        in_order[set_of[record]].append(record)
-    return list(in_order.values())
-
-
-def _exact_pairs(records: Sequence[SessionRecord]) -> Iterator[Pair]:
-    by_hash = defaultdict(list)
-    for record in records:
-        if record.readings_hash:
-            by_hash[record.readings_hash].append(record)
-    for alike in by_hash.values():
-        yield from pairwise(alike)
-
-
-def _rounded_pairs(readings: Mapping[SessionRecord, Readings]) -> Iterator[Pair]:
-    by_shape = defaultdict(list)
-    for record, columns in readings.items():
-        shape = tuple((name, len(values)) for name, values in sorted(columns.items()))
-        if record.readings_hash and any(rows >= _FEWEST_ROWS for _, rows in shape):
-            by_shape[record.experiment, shape].append(record)
-    for alike in by_shape.values():
-        cells = np.array([np.concatenate([values for _, values in sorted(readings[one].items())]) for one in alike])
-        distances = _distances(cells)
-        for first, second in np.argwhere(np.triu(distances <= _limit(distances))):
-            yield alike[first], alike[second]
-
-
-def _distances(cells: Array) -> Array:
-    """Between each two rows of `cells`. That from a row to itself is infinite."""
-    distances = np.empty((len(cells), len(cells)))
-    for position, own in enumerate(cells):
-        sizes = np.maximum(np.abs(cells), np.abs(own))
-        relative = np.divide(cells - own, sizes, out=np.zeros_like(cells), where=sizes > 0)
-        distances[position] = np.sqrt(np.mean(relative**2, axis=1))
-    np.fill_diagonal(distances, np.inf)
-    return distances
-
-
-def _limit(distances: Array) -> float:
-    if len(distances) < _FEWEST_FOR_USUAL_DISTANCE:
-        return _ROUNDING_OF_FOUR_FIGURES
-    usual = float(np.median(distances.min(axis=1)))
-    return min(_LARGEST_ROUNDING, max(_SHARE_OF_USUAL_DISTANCE * usual, _ROUNDING_OF_FOUR_FIGURES))
+    outputs = records[0].outputs
+    return [Comparison(own, outputs.get(own[0].name), least_sigmas.get(key, 0.0)) for key, own in alike.items()]
 
 
 # Mistakes that only the class shows. A lone run cannot know that its oil is a tenth as viscous as it finds.
@@ -277,10 +280,11 @@ def mistake_against_class(
     record: SessionRecord, cohort: Cohort, readings: Mapping[SessionRecord, Readings]
 ) -> Slip | None:
     """What would explain a session's results that are far from the class's. Its summary gives none of the latter."""
-    far = [result for result in record.main_results if _is_far(result, cohort.comparison_of[result])]
+    comparisons = cohort.comparison_by_key
+    far = [one for one in record.main_results if one.key in comparisons and _is_far(one, comparisons[one.key])]
     if not far:
         return None
-    of_results = (mistake for result in far for mistake in _round_factors(result, cohort.comparison_of[result]))
+    of_results = (mistake for result in far for mistake in _round_factors(result, comparisons[result.key]))
     return next(chain(_columns_in_other_units(record, cohort, readings), of_results), None)
 
 
@@ -300,7 +304,7 @@ def _columns_in_other_units(
     """Those that are far from the same column of a class that agrees on its size."""
     for name, values in readings.get(record, {}).items():
         sizes = [_size(readings[other][name]) for other in cohort.records if name in readings.get(other, {})]
-        usual, own = median(sizes), _size(values)
+        usual, own = median(sizes or [0.0]), _size(values)
         if record.declaration is None or not (own and usual) or len(sizes) < FEWEST_TO_COMPARE:
             continue
         class_agrees = sum(_is_within(_USUAL_COLUMN, size / usual) for size in sizes) > len(sizes) / 2
@@ -314,7 +318,7 @@ def _columns_in_other_units(
 
 
 def _size(column: Array) -> float:
-    return float(np.median(np.abs(column)))
+    return float(np.nanmedian(np.abs(column)))
 
 
 def _round_factors(result: SessionResult, comparison: Comparison) -> Iterator[Slip]:

@@ -1,94 +1,24 @@
-"""What a batch needs to know of a config before running it, and its `overrides` for single groups."""
+"""What a batch needs to know of a config before running it."""
 
-import json
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from labreduce.batch.overrides import Override, take_overrides
 from labreduce.config.files import Reader, digest, relative
-from labreduce.errors import InputError, listing
+from labreduce.errors import InputError
 from labreduce.limits import CONFIG_BYTES, FILE_BYTES
+from labreduce.marking import scheme
 
 if TYPE_CHECKING:
     from labreduce.config.tree import Tree
 
 
-# `overrides` in a rig's config: what a TA corrects for one group, in the keys of `--set`.
-
-KEY, FORMER_KEY = "overrides", "mend"  # both are read
-SKIP = "skip"  # in place of an override, leaves the sheet out
-
-Override = dict[str, str]
-
-
-def take_overrides(tree: "Tree") -> dict[str, Override]:
-    """Remove them from a config, so that no group's results depend on another's. Returns them by the group's label."""
-    former, current = (_under(tree, key) for key in (FORMER_KEY, KEY))
-    return former | {label: former.get(label, {}) | own for label, own in current.items()}
-
-
-def _under(tree: "Tree", key: str) -> dict[str, Override]:
-    written = tree.data.pop(key, None) or {}
-    if not isinstance(written, dict):
-        raise InputError(
-            "expected a group's label and what to change, as in `Group 5: {head.unit: cm}`.", tree.where(key)
-        )
-    overrides = {}
-    for label, override in written.items():
-        if override == SKIP:
-            overrides[label] = {SKIP: ""}
-        elif isinstance(override, dict):
-            overrides[label] = dict(_dotted(override))
-        elif override is not None:
-            raise InputError(
-                f"expected keys and values, as in `{{head.unit: cm}}`, or `{SKIP}`.", tree.where(key, label)
-            )
-    return overrides
-
-
-def _dotted(mapping: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """`{head: {unit: cm}}` as `head.unit`."""
-    for key, value in mapping.items():
-        if isinstance(value, dict):
-            yield from _dotted(value, f"{prefix}{key}.")
-        elif isinstance(value, list):
-            yield prefix + key, json.dumps(value, ensure_ascii=False)
-        else:
-            yield prefix + key, value or ""
-
-
-def plain_label(label: str) -> str:
-    """`group-05` and `Group 5` alike."""
-    return " ".join(word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", label.casefold()))
-
-
-def override_in_words(override: Override) -> str:
-    """`head unit taken as cm and line 7 left out`."""
-    phrases = []
-    for key, value in override.items():
-        section, _, lines = key.partition(".")
-        if section == "exclude":
-            phrases.append(f"line {lines} left out")
-        else:
-            words = re.sub(r"[._]", " ", re.sub(r"^(?:columns|rig)\.", "", key))
-            phrases.append(f"{words} set to {value}")
-    return listing(phrases)
-
-
-def how_to_answer(label: str, forms: Mapping[str, str]) -> str:
-    """Advice for a sheet that leaves questions open. `forms` has what each answer looks like, by its key."""
-    answers = []
-    for key, form in forms.items():
-        value = form.replace("|", " or ")
-        answers.append(f'{key}: "{value}"' if "," in value else f"{key}: {value}")
-    return f"Answer under `{KEY}:` in the rig's config, in the form `{label}: {{{', '.join(answers)}}}`."
-
-
 # What a batch needs to know of a config before running it. Parsing is slow, so this is kept from run to run.
 
+_NO = ("false", "no", "off", "n", "f", "0")
 _STORED_OVERRIDES = "mends"  # their key in the state that every release has written
 
 
@@ -108,6 +38,8 @@ class ConfigOutline:
         The pattern in its `data`, if there is one, and the folder from which that starts.
     overrides
         What is corrected for single groups, by their labels.
+    marks, checks_working
+        Its marking scheme as it is written, and whether it leaves the check of the working on.
     error
         Why it cannot be used, if it cannot.
     """
@@ -118,6 +50,8 @@ class ConfigOutline:
     pattern: str | None = None
     pattern_folder: str = "."
     overrides: dict[str, Override] = field(default_factory=dict)
+    marks: dict[str, Any] = field(default_factory=dict)
+    checks_working: bool = True
     error: str = ""
 
     def stored(self) -> dict[str, Any]:
@@ -128,6 +62,15 @@ class ConfigOutline:
     def from_stored(cls, stored: Mapping[str, Any]) -> "ConfigOutline":
         """The reverse of `stored`."""
         return cls(**{"overrides" if name == _STORED_OVERRIDES else name: value for name, value in stored.items()})
+
+
+def take_class_keys(tree: "Tree") -> ConfigOutline:
+    """Remove the overrides and the marking scheme, on which no other session's results depend, into an outline."""
+    overrides = take_overrides(tree)
+    marks = tree.data.pop(scheme.KEY, None) or {}
+    scheme.read_scheme(marks, tree.where)
+    working = tree.data.get("working") or tree.data.get("worked") or tree.data.get("match_headers")
+    return ConfigOutline(overrides=overrides, marks=marks, checks_working=str(working).lower() not in _NO)
 
 
 def config_key(tree: "Tree") -> str:
@@ -187,14 +130,17 @@ def rig_outline(path: Path, reader: Reader, remembered: Any) -> ConfigOutline:
     from labreduce.config.schema import check_config
     from labreduce.config.tree import load_tree
     from labreduce.experiments import experiment_of
+    from labreduce.marking.steps import check_required
 
     reader = Reader(reader.confine)
     tree = load_tree(path, reader)
-    overrides = take_overrides(tree)
+    for_the_class = take_class_keys(tree)
     settings = check_config(replace(tree, data={"experiment": "", **tree.data, "data": None})).settings
     if settings.experiment:
-        experiment_of(tree, Reader(reader.confine))
-    return ConfigOutline(files=_files_read(path, reader), key=config_key(tree), overrides=overrides)
+        experiment = experiment_of(tree, Reader(reader.confine))
+        with tree.at(scheme.KEY, scheme.REQUIRED):
+            check_required(scheme.read_scheme(for_the_class.marks), experiment)
+    return replace(for_the_class, files=_files_read(path, reader), key=config_key(tree))
 
 
 def rig_reader(rig: Path | None, confine: Path | None) -> Reader:
@@ -225,19 +171,19 @@ def _read_outline(path: Path, reader: Reader) -> ConfigOutline:
     from labreduce.config.tree import load_tree
 
     tree = load_tree(path, reader)
-    overrides = take_overrides(tree)
+    for_the_class = take_class_keys(tree)
     key = config_key(tree)  # before `sources_of` changes the tree
     runs = tree.data.get("data") is not None or "system" in tree.data
     patterns = {source["file"] for source in sources_of(tree) if _is_pattern(source["file"], tree, reader)}
     if len(patterns) > 1:
         raise InputError("only one pattern can be used in a config.", tree.where("data"))
-    return ConfigOutline(
+    return replace(
+        for_the_class,
         files=_files_read(path, reader),
         key=key,
         runs=runs,
         pattern=patterns.pop() if patterns else None,
         pattern_folder=path_from(path.parent, tree.place(("data",)).folder),
-        overrides=overrides,
     )
 
 

@@ -1,145 +1,23 @@
-"""What a class has handed in, sorted into sheets, each with a short name for its group."""
+"""What a class has handed in, as files, folders and zips, sorted into sheets and what is passed over."""
 
 import os
 import re
-import unicodedata
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import Path
 
 from labreduce import limits
 from labreduce.batch import search
 from labreduce.batch.search import Search
+from labreduce.batch.senders import Parts, Sender, named_senders, shared_depth, with_the_unnamed, without_site_prefix
 from labreduce.config.files import CONFIG_ENDINGS, REPORT_ENDINGS, SHEET_ENDINGS, Reader, digest, is_sheet, valid_text
 from labreduce.config.zips import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Allowance, Member, open_zip
 from labreduce.errors import InputError
 from labreduce.limits import FILE_BYTES, TEXT_BYTES
 from labreduce.store import manifest
-
-# Short names for people: `Group 5`, from whatever a course site or a student called the file.
-
-Parts = tuple[str, ...]  # the names that lead to a file, without its ending
-
-_LONGEST_LABEL = 60  # characters
-_MOODLE = r"(?P<who>.+?)(?:_(?P<number>\d+))?_assignsubmission_(?:file|onlinetext)_*(?P<rest>.*)"
-_BLACKBOARD = r".+?_(?P<who>(?i:group_|team_)?[^_]+)_attempt_(?P<when>\d{4}(?:-\d\d){5})(?:_(?P<rest>.+))?"
-_CANVAS = r"(?P<who>\w+?)(?:_LATE|_late)?_(?P<number>\d{3,})_(?:\d{3,}_(?P<rest>.+)|text|link)"
-_COURSE_SITES = [re.compile(pattern) for pattern in (_MOODLE, _BLACKBOARD, _CANVAS)]
-_GROUP = re.compile(
-    r"""(?<![^\W\d_]) (?:lab)?                                   # not within a longer word
-    (?P<word> group | team | groupe | [ée]quipe | grupo | equipo | gruppe | (?:ال)?مجموعة )
-    (?: [\s_#.-]* 0* (?P<number> \d{1,3} (?:[.-]\d\d?)? [a-z]? ) | [\s_-]+ (?P<letter> [a-z] \d{0,2} ) )
-    (?![^\W_])""",
-    re.VERBOSE | re.IGNORECASE,
-)
-_DIGITS = re.compile(r"\d+")
-_DIGITS_SORTED = 20
-
-
-@dataclass(frozen=True)
-class Sender:
-    """Who handed a file in. `details` are the other names in its path, which tell apart two files of one name."""
-
-    name: str
-    details: Parts
-
-
-def sender_of(parts: Parts) -> Sender | None:
-    """As a course site names them, or else a group that the path names. None if it does neither."""
-    for site in _COURSE_SITES:
-        for position, part in enumerate(parts):
-            if match := site.fullmatch(part):
-                sender = _named_by_site(match.groupdict())
-                return Sender(sender.name, (*parts[:position], *sender.details, *parts[position + 1 :]))
-    for part in parts:
-        if match := _GROUP.search(part):
-            return Sender(_group_name(match), parts)
-    return None
-
-
-def _named_by_site(fields: Mapping[str, str | None]) -> Sender:
-    """Older Moodles give each member a copy of the group's files, under `Group 5-Name` and the member's own number."""
-    who = valid_text(fields["who"] or "")
-    details = tuple(filter(None, (fields.get("when"), fields["rest"])))
-    if match := _GROUP.search(who):
-        return Sender(who[: match.start()] + _group_name(match), details)
-    return Sender(who, (*filter(None, [fields.get("number")]), *details))
-
-
-def without_site_prefix(file_name: str) -> str:
-    """The name that a student gave a file, before a course site added to it."""
-    for site in _COURSE_SITES:
-        match = site.fullmatch(file_name)
-        if match and match["rest"]:
-            return match["rest"]
-    return file_name
-
-
-def _group_name(match: re.Match[str]) -> str:
-    return f"{match['word'].capitalize()} {(match['number'] or match['letter']).upper()}"
-
-
-def senders_of(paths: Sequence[Parts]) -> list[Sender]:
-    """One for each path. Where `sender_of` finds none, it is the first name that not all such paths share."""
-    known = [sender_of(parts) for parts in paths]
-    folders = [parts[:-1] for parts, sender in zip(paths, known, strict=True) if sender is None]
-    shared = shared_depth(folders)
-    return [sender or Sender(parts[shared], parts[shared + 1 :]) for parts, sender in zip(paths, known, strict=True)]
-
-
-def shared_depth(paths: Sequence[Parts]) -> int:
-    """How many names all the paths start with."""
-    levels = zip(*paths, strict=False)
-    return len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
-
-
-def labels_of(senders: Sequence[Sender]) -> list[str]:
-    """A different label for each: the name, with as few details as tell it from its namesakes."""
-    own_details = _unshared_details(senders)
-    starts = Counter(
-        (sender.name, details[:count])
-        for sender, details in zip(senders, own_details, strict=True)
-        for count in range(len(details) + 1)
-    )
-    uses: Counter[str] = Counter()
-    labels = []
-    for sender, details in zip(senders, own_details, strict=True):
-        shorter = (details[:count] for count in range(len(details)))
-        enough = next((start for start in shorter if starts[sender.name, start] == 1), details)
-        label = _tidy(f"{sender.name} ({', '.join(enough)})" if enough else sender.name)
-        uses[label.casefold()] += 1
-        count = uses[label.casefold()]
-        labels.append(label if count == 1 else f"{label} no. {count}")
-    return labels
-
-
-def _unshared_details(senders: Sequence[Sender]) -> list[Parts]:
-    """Each sender's details, less those that all of that name have."""
-    shared: dict[str, set[str]] = {}
-    for sender in senders:
-        shared.setdefault(sender.name, set(sender.details)).intersection_update(sender.details)
-    return [tuple(detail for detail in sender.details if detail not in shared[sender.name]) for sender in senders]
-
-
-def _tidy(label: str) -> str:
-    """On one line, and with the middle left out if it is long."""
-    label = " ".join(unicodedata.normalize("NFC", valid_text(label)).split())
-    if len(label) <= _LONGEST_LABEL:
-        return label
-    half = _LONGEST_LABEL // 2
-    return f"{label[:half]}…{label[-half:]}"
-
-
-def natural_order(label: str) -> str:
-    """A key that sorts Group 2 before Group 10."""
-    return _DIGITS.sub(lambda digits: digits[0].zfill(_DIGITS_SORTED), label.casefold())
-
-
-# Sorting what a class has handed in, as files, folders and zips, into sheets and what is passed over.
 
 _ZIP, _TEXT = ".zip", ".txt"
 _PICTURES = (".jpg", ".jpeg", ".png", ".heic", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".svg", ".mov", ".mp4")
@@ -162,6 +40,8 @@ class Reason(StrEnum):
     OTHER = "Other files that are not sheets"
     OUTPUT = "Results that labreduce wrote"
     DUPLICATE = "Second copies of a group's own sheet"
+    EARLIER = "Earlier attempts"
+    UNRELATED = "Files with no readings of this experiment"
     REPORT = "Reports of groups whose sheet is read instead"
     REPORT_AGAIN = "PDFs of a report that is read from its Word file"
     POINTS_ELSEWHERE = "Links, and file names that point outside their zip"
@@ -227,11 +107,24 @@ class HandIn:
 
 @dataclass
 class HandIns:
-    """All that lies under some PATHs. `sheets` includes any that cannot be read, so that they are accounted for."""
+    """All that lies under some PATHs. `sheets` includes any that cannot be read, so that they are accounted for.
+
+    `named` has the sender of each file for which a course site or the path names one.
+    """
 
     reader: Reader
     sheets: list[HandIn] = field(default_factory=list)
     passed_over: list[tuple[HandIn, Reason]] = field(default_factory=list)
+    named: dict[HandIn, Sender] = field(default_factory=dict)
+
+    def senders(self, hand_ins: Sequence[HandIn]) -> list[Sender]:
+        """One for each, whether it is named or not."""
+        return with_the_unnamed([self.named.get(one) for one in hand_ins], [one.parts for one in hand_ins])
+
+    def pass_over(self, reasons: Mapping[HandIn, Reason]) -> None:
+        """Take these out of the sheets."""
+        self.sheets = [hand_in for hand_in in self.sheets if hand_in not in reasons]
+        self.passed_over += reasons.items()
 
     def add_folder(self, folder: Path, names: Parts, out: Path) -> None:
         """Every file within it. `names` are those that lead to it, and `out` has its links followed."""
@@ -269,6 +162,8 @@ class HandIns:
             raise InputError(f"zips are nested deeper than the limit of {limits.ZIP_DEPTH}.")
         with open_zip(source) as members:
             files = [member for member in members if not member.is_folder]
+            if archive.names and not files:
+                self.passed_over.append((archive, Reason.OTHER))
             everything = {archive.names + member.parts for member in files}
             for member in sorted(files, key=lambda member: member.parts):
                 hand_in = HandIn(archive.file, archive.names + member.parts, (*archive.positions, member.position))
@@ -315,8 +210,38 @@ def find_hand_ins(paths: Sequence[Path], out: Path, reader: Reader) -> HandIns:
             found.add_file(hand_in, is_whole_class=len(in_full) == 1)
         else:
             found.passed_over.append((hand_in, reason))
+    _name_the_senders(found)
     _prefer_sheets_to_reports(found)
+    _keep_the_last_attempts(found)
+    _pass_over_duplicates(found)
     return found
+
+
+def _name_the_senders(found: HandIns) -> None:
+    """macOS puts a hidden `._NAME` beside each name, which is nobody's."""
+    others = [hand_in for hand_in, _ in found.passed_over if not _is_hidden(hand_in)]
+    files = [*found.sheets, *others]
+    senders = named_senders([one.parts for one in files], [one.sha256 for one in files])
+    found.named = {hand_in: sender for hand_in, sender in zip(files, senders, strict=True) if sender}
+
+
+def _keep_the_last_attempts(found: HandIns) -> None:
+    """Of those that have a sheet."""
+    senders = {one: sender for one in found.sheets if (sender := found.named.get(one)) and sender.attempt}
+    last = {sender.owner: sender.attempt for sender in sorted(senders.values(), key=lambda one: one.attempt)}
+    found.pass_over({one: Reason.EARLIER for one, sender in senders.items() if sender.attempt < last[sender.owner]})
+
+
+def _pass_over_duplicates(found: HandIns) -> None:
+    """A course site may give the same file once for each member of a group."""
+    first_of: dict[tuple[Parts, str], HandIn] = {}
+    owners = {sheet: found.named[sheet].owner for sheet in found.sheets if sheet.sha256 and sheet in found.named}
+    again = [one for one, owner in owners.items() if first_of.setdefault((owner, one.sha256), one) is not one]
+    found.pass_over(dict.fromkeys(again, Reason.DUPLICATE))
+
+
+def _is_hidden(hand_in: HandIn) -> bool:
+    return any(part.startswith(".") or part == MACOS_ZIP_LITTER for part in hand_in.names)
 
 
 def _zip_on_disk(path: Path, reader: Reader) -> Path:
@@ -333,8 +258,7 @@ def _reason_by_name(hand_in: HandIn, everything: Collection[Parts]) -> Reason | 
     *folders, name = hand_in.names
     if name.startswith((EXCEL_LOCK_PREFIX, _LIBREOFFICE_LOCK_PREFIX)):
         return Reason.LOCK
-    is_hidden = any(part.startswith(".") or part == MACOS_ZIP_LITTER for part in hand_in.names)
-    if is_hidden or name.lower() in _WINDOWS_LITTER or _BLACKBOARD_RECEIPT.fullmatch(name):
+    if _is_hidden(hand_in) or name.lower() in _WINDOWS_LITTER or _BLACKBOARD_RECEIPT.fullmatch(name):
         return Reason.LITTER
     if manifest.is_output_name(name) and (*folders, "results.json") in everything:
         return Reason.OUTPUT
@@ -367,11 +291,11 @@ _WORD_ENDING = ".docx"
 
 
 def _prefer_sheets_to_reports(found: HandIns) -> None:
-    owner_of = dict(zip(found.sheets, _owners(found.sheets), strict=True))
+    owner_of = dict(zip(found.sheets, _owners(found), strict=True))
     readable = [hand_in for hand_in in found.sheets if not hand_in.error]
     with_a_sheet = {owner_of[hand_in] for hand_in in readable if not hand_in.is_report}
     in_word = {(owner_of[one], _plain_name(one.name)) for one in readable if one.ending == _WORD_ENDING}
-    in_no_group = [one for one in readable if not one.is_report and sender_of(one.parts) is None]
+    in_no_group = [one for one in readable if not one.is_report and one not in found.named]
     folders_with_a_sheet = {sheet.names[:-1] for sheet in in_no_group}
     shallowest = min(map(len, folders_with_a_sheet), default=0)
 
@@ -381,32 +305,18 @@ def _prefer_sheets_to_reports(found: HandIns) -> None:
             return Reason.REPORT
         if report.ending != _WORD_ENDING and (owner_of[report], name) in in_word:
             return Reason.REPORT_AGAIN
-        is_the_courses = len(folder) < shallowest and sender_of(report.parts) is None  # above every group's folder
+        is_the_courses = len(folder) < shallowest and report not in found.named  # above every group's folder
         return Reason.DOCUMENT if is_the_courses else None
 
-    reasons = {one: reason for one in found.sheets if one.is_report and (reason := reason_against(one))}
-    found.sheets = [hand_in for hand_in in found.sheets if hand_in not in reasons]
-    found.passed_over += reasons.items()
+    found.pass_over({one: reason for one in found.sheets if one.is_report and (reason := reason_against(one))})
 
 
-def _owners(hand_ins: Sequence[HandIn]) -> list[Parts]:
+def _owners(found: HandIns) -> list[Parts]:
     """The same for the files of one group. In one folder, `ada_data.xlsx` and `ada report.pdf` are both Ada's."""
-    senders = senders_of([hand_in.parts for hand_in in hand_ins])
     return [
-        _named_owner(hand_in.parts) or ((sender.name,) if sender.details else ("", _plain_name(hand_in.name)))
-        for hand_in, sender in zip(hand_ins, senders, strict=True)
+        sender.owner if sender.is_named else (sender.name,) if sender.details else ("", _plain_name(hand_in.name))
+        for hand_in, sender in zip(found.sheets, found.senders(found.sheets), strict=True)
     ]
-
-
-def _named_owner(parts: Parts) -> Parts | None:
-    """Tuesday's Group 1 is not Thursday's, and a course site gives namesakes a number each."""
-    sender = sender_of(parts)
-    for position, part in enumerate(parts):
-        own = sender_of((part,))
-        if sender and own and own.name == sender.name:
-            folders = (_KIND_OF_FILE.sub("", folder).casefold() for folder in parts[:position])
-            return (*filter(None, folders), own.name, *filter(str.isdigit, own.details[:1]))
-    return None
 
 
 def _plain_name(file_name: str) -> str:

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from labreduce.batch.configs import Override
 from labreduce.batch.hand_ins import HandIn
+from labreduce.batch.overrides import Override
 from labreduce.batch.process import WorkerLost, WorkerProcess
 
 # What passes between a batch and its workers. Workers only read; the batch alone writes.
@@ -71,7 +71,9 @@ class Outcome:
     error, advice
         Why there are no results, if there are none; and what only the owner of the rig's config can do about it.
     holds_no_readings
-        Whether the error is only that the file is an essay or a scan.
+        Whether the error is only that the file is an essay, a scan, or about something else.
+    may_be_unrelated
+        Whether nothing shows it to be this lab's. It is then passed over if its group has a sheet that is.
     """
 
     files: dict[str, bytes] = field(default_factory=dict)
@@ -80,6 +82,7 @@ class Outcome:
     error: str = ""
     advice: str = ""
     holds_no_readings: bool = False
+    may_be_unrelated: bool = False
 
 
 # Running jobs in worker processes on this machine, so that a crash or a hang costs one session only.

@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from labreduce.batch.dates import When, when_of
 from labreduce.batch.sessions import Session, Status
 from labreduce.declare import Experiment, Output
 from labreduce.declare.findings import Finding
+from labreduce.detect.conflicts import _OWN_VALUE_IS_USED
 from labreduce.errors import InputError
 from labreduce.experiments import experiment_from_text, get_experiment
 from labreduce.limits import CONFIG_BYTES, MEGABYTE
@@ -22,14 +23,11 @@ from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array
 from labreduce.store import disk
 from labreduce.store.manifest import EXPERIMENT_COPY
+from labreduce.working.records import CheckedStep
 
 # What the class summary needs of each session's results.json.
 
 _FEWEST_ROWS_TO_MATCH = 3  # fewer readings than this could be the same by chance
-_YEAR_FIRST_DATE = re.compile(
-    r"(?<!_attempt_)"  # after which Blackboard writes when a file was handed in
-    r"(?<!\d)((?:19|20)\d\d)[-/_.](\d\d?)[-/_.](\d\d?)(?!\d)"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +105,10 @@ class SessionRecord:
         For a prediction it is the title.
     declaration
         That of its experiment. A prediction has none.
-    warnings
+    findings
         In the order of results.json, which puts the likeliest cause first.
+    steps
+        The student's own working.
     readings_hash
         The same for sessions with the same readings. Empty where there are too few to tell.
     """
@@ -118,15 +118,31 @@ class SessionRecord:
     title: str = ""
     setup: str = ""
     declaration: Experiment | None = None
-    date: datetime.date | None = None
+    when: When = field(default_factory=When)
     results: list[SessionResult] = field(default_factory=list)
-    warnings: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    steps: list[CheckedStep] = field(default_factory=list)
     readings_hash: str = ""
 
     @property
     def outputs(self) -> Mapping[str, Output]:
         """The declarations of its results, by name."""
         return self.declaration.output if self.declaration else {}
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """Its findings without the notes."""
+        return [finding for finding in self.findings if finding.level == "warning"]
+
+    @property
+    def causes(self) -> list[Finding]:
+        """Its warnings without the symptoms of others."""
+        return [finding for finding in self.warnings if finding.explained_by is None]
+
+    @property
+    def conflicts(self) -> list[Finding]:
+        """The findings that a value of the config was used in place of the sheet's."""
+        return [finding for finding in self.findings if _OWN_VALUE_IS_USED in finding.message]
 
     @property
     def main_results(self) -> list[SessionResult]:
@@ -152,12 +168,12 @@ def _declaration(name: str, folder: Path) -> Experiment:
 
 def _record(session: Session, folder: Path) -> SessionRecord:
     data: dict[str, Any] = json.loads((folder / "results.json").read_bytes())
-    date = _first_date(data["session"].get("date", ""), "/".join(session.parts))
+    when = when_of(data["session"].get("date", ""), session.parts)
     results = []
     for group, part in {"": data, **data["groups"]}.items():
         for name, result in part["results"].items():
             result.pop("budget", None)  # most of the memory, in an archive of thousands
-            results.append(SessionResult(session=session, group=group, name=name, data=result, date=date))
+            results.append(SessionResult(session=session, group=group, name=name, data=result, date=when.date))
     declaration = _declaration(data["experiment"], folder) if "setup" in data else None
     has_enough_rows = data["rows"]["used"] >= _FEWEST_ROWS_TO_MATCH
     return SessionRecord(
@@ -166,9 +182,10 @@ def _record(session: Session, folder: Path) -> SessionRecord:
         title=data["title"],
         declaration=declaration,
         setup=_setup_in_words(data["setup"], declaration) if declaration else data["title"],
-        date=date,
+        when=when,
         results=results,
-        warnings=[Finding.from_json(finding) for finding in data["findings"] if finding["level"] == "warning"],
+        findings=[Finding.from_json(finding) for finding in data["findings"]],
+        steps=[CheckedStep.from_json(step) for step in data.get("working", ())],
         readings_hash=data["provenance"].get("readings_sha256", "") if has_enough_rows else "",
     )
 
@@ -181,21 +198,9 @@ def _setup_in_words(choices: dict[str, str], declaration: Experiment) -> str:
     )
 
 
-def _first_date(*texts: str) -> datetime.date | None:
-    """The first date that is written year first. Other orders are ambiguous."""
-    for text in texts:
-        match = _YEAR_FIRST_DATE.search(text)
-        if match:
-            try:
-                return datetime.date(*map(int, match.groups()))
-            except ValueError:
-                continue
-    return None
-
-
 # A session's readings, from its reduced.csv, for holding them against those of the class.
 
-Readings = dict[str, Array]  # by the input's name: its values in SI, in rising order
+Readings = dict[str, Array]  # by the input's name: its value in SI for each row, or NaN
 
 _LARGEST_TABLE = MEGABYTE  # bytes. A longer one is a logger's.
 
@@ -211,10 +216,10 @@ def read_readings(record: SessionRecord, out: Path) -> Readings:
         rows = [row for row in table if row["used"] == "yes"]
         names = {heading: heading.partition(" (")[0] for heading in table.fieldnames or ()}
         columns = {
-            name: np.sort([float(row[heading]) for row in rows if row[heading]])
+            name: np.array([float(row[heading] or "nan") for row in rows])
             for heading, name in names.items()
             if name in numeric
         }
     except (ValueError, KeyError, csv.Error):  # it has been damaged since it was checked; the next batch redoes it
         return {}
-    return {name: values for name, values in columns.items() if len(values)}
+    return {name: values for name, values in columns.items() if np.isfinite(values).any()}

@@ -2,26 +2,30 @@
 
 import importlib
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
+from labreduce import limits
 from labreduce.batch import state
 from labreduce.batch.hand_ins import Reason, is_hand_in
 from labreduce.batch.jobs import BatchSettings, Job, Outcome
+from labreduce.batch.senders import natural_order, tidy_label
 from labreduce.batch.sessions import Session, Status, find_sessions, find_sheet_sessions, give_overrides
 from labreduce.batch.state import BatchState, give_names, load_state
 from labreduce.config.files import Reader, digest
 from labreduce.errors import InputError
+from labreduce.marking.scheme import read_scheme
 from labreduce.store.disk import NO_LOCKS, locked
 from labreduce.store.folder import open_folder, recover_all
 from labreduce.store.manifest import read_manifest
 from labreduce.version import __version__
 
 _LOCK = ".labreduce-batch.lock"
+_GRADEBOOK_BYTES = 20 * limits.MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class BatchRequest:
         Configs, sheets, zips of sheets, and folders. With a `rig`, a folder is searched for sheets and not configs.
     rig
         A config for what holds for every sheet.
+    gradebook
+        Moodle's grading worksheet or Canvas's export, to be filled in.
     force
         Whether to redo what has not changed.
     workers, scheduler
@@ -47,6 +53,7 @@ class BatchRequest:
     force: bool = False
     workers: int | None = None
     scheduler: str | None = None
+    gradebook: Path | None = None
 
 
 class Observer(Protocol):
@@ -66,13 +73,15 @@ class Observer(Protocol):
 class Plan:
     """Every session, each with its folder and with the reason to run it, if there is one.
 
-    `passed_over` has the files that are no sheets, and `notices` what the user should be told.
+    `passed_over` has the files that are no sheets, and `notices` what the user should be told. `gradebook` is the
+    content of that file.
     """
 
     state: BatchState
     sessions: list[Session] = field(default_factory=list)
     passed_over: dict[Reason, list[str]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    gradebook: bytes | None = None
 
     @property
     def stale(self) -> list[Session]:
@@ -99,10 +108,17 @@ def plan_batch(request: BatchRequest) -> Plan:
     of_configs = [path for path in request.paths if path not in of_sheets]
     if of_sheets:
         plan.sessions, plan.passed_over = find_sheet_sessions(
-            of_sheets, request.rig, out=real_out, reader=reader, outlines=plan.state.outlines
+            of_sheets,
+            request.rig,
+            out=real_out,
+            reader=reader,
+            outlines=plan.state.outlines,
+            gradebook=request.gradebook,
         )
     if of_configs:
         plan.sessions += find_sessions(of_configs, real_out, reader, plan.state.outlines)
+    if request.gradebook:
+        plan.gradebook = _read_gradebook(request.gradebook, plan.sessions)
     plan.notices = give_overrides(plan.sessions)
     give_names(plan.sessions, plan.state, real_out)
     for session in plan.sessions:
@@ -115,6 +131,18 @@ def plan_batch(request: BatchRequest) -> Plan:
         else:
             state.check_folder(session, real_out, request.settings, reader)
     return plan
+
+
+def _read_gradebook(path: Path, sessions: Sequence[Session]) -> bytes:
+    """One that cannot be filled in ends the batch before any session is run."""
+    from labreduce.marking.gradebook import fill_gradebook
+
+    content = Reader().read(path, _GRADEBOOK_BYTES, "--gradebook")
+    try:
+        fill_gradebook(content, [], read_scheme(sessions[0].outline.marks).assignment)
+    except InputError as error:
+        raise error.at(str(path)) from None
+    return content
 
 
 def run_batch(request: BatchRequest, observer: Observer) -> Tally:
@@ -133,8 +161,16 @@ def run_batch(request: BatchRequest, observer: Observer) -> Tally:
                 with suppress(InputError):  # its results are current all the same
                     observer.warn(state.store_new_place(session, request.out))
         with observer.progress(len(plan.stale)) as advance, closing(_outcomes(plan, request, observer)) as outcomes:
+            in_doubt = []
             for session, outcome in outcomes:
+                if outcome.may_be_unrelated:
+                    in_doubt.append((session, outcome))
+                    continue
                 observer.warn(_store(session, outcome, request))
+                advance(session)
+            unrelated = _pass_over_unrelated(plan, [session for session, _ in in_doubt])
+            for session, outcome in in_doubt:
+                observer.warn([] if session in unrelated else _store(session, outcome, request))
                 advance(session)
         try:
             observer.warn(_summarise(plan, request))
@@ -217,9 +253,31 @@ def _job(session: Session, request: BatchRequest) -> Job:
     )
 
 
+def _pass_over_unrelated(plan: Plan, in_doubt: Sequence[Session]) -> list[Session]:
+    """Take out of the plan, and return, those files whose groups have the lab's own sheet too."""
+    by_group = defaultdict(list)
+    for session in plan.sessions:
+        if session.hand_in and session not in in_doubt and session.status is not Status.SKIPPED:
+            by_group[session.whose].append(session)
+    unrelated = [session for session in in_doubt if session.whose in by_group]
+    for session in unrelated:
+        assert session.hand_in
+        plan.sessions.remove(session)
+        plan.passed_over.setdefault(Reason.UNRELATED, []).append(f"{session.hand_in.name} ({session.sender.name})")
+        plan.passed_over[Reason.UNRELATED].sort(key=natural_order)
+        session.status, session.reason = Status.SKIPPED, "it has no readings of this experiment"
+        for sheet in by_group[session.whose]:
+            sheet.others += (session.hand_in.name,) if session.hand_in.is_report else ()
+    for sheet, *others in (by_group[session.whose] for session in unrelated):
+        if not others and all(one.sender.name != sheet.sender.name for one in plan.sessions if one is not sheet):
+            sheet.label = tidy_label(sheet.sender.name)
+    return unrelated
+
+
 def _store(session: Session, outcome: Outcome, request: BatchRequest) -> list[str]:
     if outcome.holds_no_readings:
         session.status, session.message = Status.SKIPPED, outcome.error
+        session.advice = outcome.advice
         return []
     try:
         if outcome.error:
@@ -236,18 +294,26 @@ def _summarise(plan: Plan, request: BatchRequest) -> list[str]:
     """The summary too is redone only if something in it has changed. Returns what the user should be told."""
     settings = request.settings
     outcomes = [(one.name, one.label, one.status, one.full_message, one.override, one.digest) for one in plan.sessions]
-    made_from = (outcomes, plan.passed_over, plan.notices, settings.formats, settings.figures, __version__)
-    stamp = {"summary": digest(repr(made_from).encode())}
+    for_marks = [(one.by_hand, one.outline.marks, one.sender, one.others) for one in plan.sessions]
+    made_from = (outcomes, for_marks, plan.passed_over, plan.notices, settings.formats, settings.figures, __version__)
+    stamp = {"summary": digest(repr(made_from).encode(errors="replace") + (plan.gradebook or b""))}
     manifest = read_manifest(request.out)
     is_current = manifest is not None and manifest.stamp == stamp and not manifest.first_damaged(request.out)
-    if is_current and not request.force:
+    if is_current and not (request.force or request.gradebook):  # what is amiss in a gradebook is told every time
         return []
     from labreduce.batch.summary import summary_files
 
-    files = summary_files(plan.sessions, request.out, settings, passed_over=plan.passed_over, notices=plan.notices)
+    files, notices = summary_files(
+        plan.sessions,
+        request.out,
+        settings,
+        passed_over=plan.passed_over,
+        notices=plan.notices,
+        gradebook=plan.gradebook,
+    )
     with open_folder(request.out) as folder:
-        folder.replace(files, stamp=stamp)
-    return folder.notices
+        folder.replace(files, inputs=filter(None, [request.gradebook]), stamp=stamp)
+    return [*notices, *folder.notices]
 
 
 def _tally(plan: Plan) -> Tally:

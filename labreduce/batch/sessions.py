@@ -1,6 +1,7 @@
 """Finding every session of a batch: configs under the paths given, and sheets that were handed in."""
 
 import os
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -8,19 +9,11 @@ from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from labreduce.batch.configs import SKIP, ConfigOutline, Override, outline, plain_label, rig_outline
-from labreduce.batch.hand_ins import (
-    HandIn,
-    HandIns,
-    Reason,
-    Sender,
-    find_hand_ins,
-    labels_of,
-    natural_order,
-    sender_of,
-    senders_of,
-)
+from labreduce.batch.configs import ConfigOutline, outline, rig_outline
+from labreduce.batch.hand_ins import HandIn, HandIns, Reason, find_hand_ins
+from labreduce.batch.overrides import COMMENT, MARK, SKIP, Override, plain_label
 from labreduce.batch.search import FoundEntry, Search, has_wildcard
+from labreduce.batch.senders import Parts, Sender, labels_of, natural_order, senders_of
 from labreduce.config.files import Reader, locate, relative, valid_text
 from labreduce.errors import InputError, listing, quoted, suggestion
 from labreduce.store.sessions import SessionOrigin
@@ -56,8 +49,10 @@ class Session:
         The sheet, if it has no config of its own.
     sender, label
         Who handed it in, such as `Group 5`; and the same with whatever tells it from their other sessions.
-    override
-        What the config sets right for it alone.
+    override, by_hand
+        What the config sets right for it alone; and the mark and the comment that it gives.
+    whose, others
+        The same for files that were handed in together; and the names of the pictures, documents and such among them.
     name, former_owner
         Its folder within --out, and the session that the batch's state last gave that folder to.
     reason
@@ -77,9 +72,12 @@ class Session:
     parts: tuple[str, ...]
     sheet: str | None = None
     hand_in: HandIn | None = None
-    sender: str = ""
+    sender: Sender = field(default_factory=lambda: Sender(""))
     label: str = ""
     override: Override = field(default_factory=dict)
+    by_hand: Override = field(default_factory=dict)
+    whose: Parts = ()
+    others: tuple[str, ...] = ()
     name: str = ""
     former_owner: SessionOrigin = field(default_factory=SessionOrigin)
     status: Status = Status.OK
@@ -148,26 +146,44 @@ def find_sessions(paths: Sequence[Path], out: Path, reader: Reader, outlines: di
             sessions.append(config)
     senders = senders_of([session.parts for session in sessions])
     for session, sender, label in zip(sessions, senders, labels_of(senders), strict=True):
-        session.sender, session.label = sender.name, label
+        session.sender, session.label = sender, label
     return sessions
 
 
 def give_overrides(sessions: Sequence[Session]) -> list[str]:
-    """Give each session the overrides that name it or its sender. Returns a notice for each that names no one."""
-    unused = {label: None for session in sessions for label in session.outline.overrides}
+    """Give each session the overrides that name it or its sender. Returns a notice for each that is not used."""
+    within_reach: dict[str, list[Session]] = defaultdict(list)
     for session in sessions:
-        names = (plain_label(session.sender), plain_label(session.label)) if session.outline.overrides else ()
-        for label, override in session.outline.overrides.items():
-            if plain_label(label) in names:
-                session.override = session.override | override
-                unused.pop(label, None)
+        for label in session.outline.overrides:
+            within_reach[label].append(session)
+    notices, named = [], {}
+    for label, candidates in within_reach.items():
+        named[label] = _named_by(label, candidates)
+        if not named[label]:
+            advice = suggestion(label, [session.label for session in sessions])
+            notices.append(f"the override of {quoted(label)} matches no group, and is not used. {advice}")
+        elif len({session.sender.owner for session in named[label] if session.sender.is_named}) > 1:
+            labels = listing((quoted(session.label) for session in named[label]), "or")
+            notices.append(f"the override of {quoted(label)} fits several groups, and is not used. Write {labels}.")
+            named[label] = []
+    for session in sessions:
+        own = [override for label, override in session.outline.overrides.items() if session in named[label]]
+        entries = {key: value for override in own for key, value in override.items()}
+        session.by_hand = {key: entries.pop(key) for key in (MARK, COMMENT) if key in entries}
+        session.override = entries
         if SKIP in session.override:
             session.status, session.message = Status.SKIPPED, "It is left out by the config's `overrides`."
-    labels = [session.label for session in sessions]
-    return [
-        f"the override of {quoted(label)} matches no group, and is not used. {suggestion(label, labels)}"
-        for label in unused
-    ]
+    return notices
+
+
+def _named_by(label: str, sessions: Sequence[Session]) -> list[Session]:
+    """A label as it stands comes first; then a label or a sender's name in any spelling; then a part of that name."""
+    exact = [session for session in sessions if session.label == label]
+    if exact and all(session.sender.name != label for session in sessions if session not in exact):
+        return exact
+    wanted = plain_label(label)
+    in_full = [one for one in sessions if wanted in (plain_label(one.label), plain_label(one.sender.name))]
+    return in_full or [one for one in sessions if wanted in map(plain_label, one.sender.other_names)]
 
 
 def _configs_under(root: Path, out: Path, reader: Reader) -> Iterator[tuple[Path, tuple[str, ...]]]:
@@ -245,6 +261,7 @@ def _search(search: Search, parts: Sequence[str], pattern: str) -> list[FoundEnt
 # A session for each sheet that a class has handed in.
 
 _FILES_NAMED = 3  # of those that a group handed in instead of a sheet
+_MAY_BE_WORK = (Reason.PICTURE, Reason.DOCUMENT, Reason.REPORT, Reason.OTHER)
 
 
 class SheetSessions(NamedTuple):
@@ -255,7 +272,13 @@ class SheetSessions(NamedTuple):
 
 
 def find_sheet_sessions(
-    paths: Sequence[Path], rig: Path | None, *, out: Path, reader: Reader, outlines: dict[str, Any]
+    paths: Sequence[Path],
+    rig: Path | None,
+    *,
+    out: Path,
+    reader: Reader,
+    outlines: dict[str, Any],
+    gradebook: Path | None = None,
 ) -> SheetSessions:
     """The sessions under the paths, which are sheets, zips and folders. The rest is as for `find_sessions`.
 
@@ -267,11 +290,13 @@ def find_sheet_sessions(
         outline = rig_outline(rig, reader, outlines.get(f"{rig_source}|"))
         outlines[f"{rig_source}|"] = outline.stored()
     found = find_hand_ins(paths, out, reader)
+    teachers_own = SessionOrigin.of(gradebook)
+    found.sheets = [one for one in found.sheets if not (gradebook and SessionOrigin.of(one.file).matches(teachers_own))]
     _require_a_sheet(found, paths)
-    _pass_over_duplicates(found)
-    without_sheet = _senders_without_a_sheet(found)
-    hand_ins = [*found.sheets, *(files[0] for files in without_sheet.values())]
-    senders = _senders(hand_ins)
+    without_sheet = _hand_ins_without_a_sheet(found)
+    hand_ins = [*found.sheets, *without_sheet]
+    senders = _senders(found, hand_ins)
+    others = _other_work(found)
     sessions = []
     for hand_in, sender, label in zip(hand_ins, senders, labels_of(senders), strict=True):
         session = Session(
@@ -281,23 +306,24 @@ def find_sheet_sessions(
             source=f"{rig_source}|{label}",
             parts=hand_in.parts,
             hand_in=hand_in,
-            sender=sender.name,
+            sender=sender,
             label=label,
+            whose=_whose(hand_in, found) or sender.owner,
+            others=tuple(others.get(_whose(hand_in, found), ())),
         )
-        if not (hand_in.sha256 or hand_in.error):
-            names = listing((file.name for file in without_sheet[sender.name]), most=_FILES_NAMED)
+        if hand_in in without_sheet:
+            names = listing(dict.fromkeys(without_sheet[hand_in]), most=_FILES_NAMED)
             session.status, session.message = Status.SKIPPED, f"No sheet was handed in, only {names}."
         sessions.append(session)
     sessions.sort(key=lambda session: natural_order(session.label))
     return SheetSessions(sessions, _by_reason(found, rig))
 
 
-def _senders(hand_ins: Sequence[HandIn]) -> list[Sender]:
+def _senders(found: HandIns, hand_ins: Sequence[HandIn]) -> list[Sender]:
     """Two files of one sender may differ in nothing but their endings."""
-    senders = senders_of([hand_in.parts for hand_in in hand_ins])
     return [
-        Sender(sender.name, (*sender.details, hand_in.ending.lstrip(".")))
-        for sender, hand_in in zip(senders, hand_ins, strict=True)
+        replace(sender, details=(*sender.details, hand_in.ending.lstrip(".")))
+        for sender, hand_in in zip(found.senders(hand_ins), hand_ins, strict=True)
     ]
 
 
@@ -311,28 +337,36 @@ def _require_a_sheet(found: HandIns, paths: Sequence[Path]) -> None:
         raise InputError(found.sheets[0].error)
 
 
-def _pass_over_duplicates(found: HandIns) -> None:
-    """A course site may give the same file once for each member of a group."""
-    first_of: dict[tuple[Sender, str], HandIn] = {}
-    kept = []
-    for sheet in found.sheets:
-        sender = sender_of(sheet.parts)
-        if sender and sheet.sha256 and first_of.setdefault((sender, sheet.sha256), sheet) is not sheet:
-            found.passed_over.append((sheet, Reason.DUPLICATE))
-        else:
-            kept.append(sheet)
-    found.sheets = kept
+def _whose(hand_in: HandIn, found: HandIns) -> Parts:
+    """Its owner; or where nothing names one, its folder."""
+    return found.named[hand_in].owner if hand_in in found.named else hand_in.names[:-1]
 
 
-def _senders_without_a_sheet(found: HandIns) -> dict[str, list[HandIn]]:
-    """The files of each group that handed in only such things as photographs."""
-    with_sheet = {sender.name for sheet in found.sheets if (sender := sender_of(sheet.parts))}
-    files: dict[str, list[HandIn]] = {}
+def _other_work(found: HandIns) -> dict[Parts, list[str]]:
+    """The names of the files that are not read and may hold working, by whose they are."""
+    names = defaultdict(list)
     for hand_in, reason in found.passed_over:
-        sender = sender_of(hand_in.parts)
-        if sender and sender.name not in with_sheet and reason is not Reason.LITTER:
-            files.setdefault(sender.name, []).append(hand_in)
-    return files
+        if reason in _MAY_BE_WORK and _whose(hand_in, found):
+            names[_whose(hand_in, found)].append(hand_in.name)
+    return names
+
+
+def _hand_ins_without_a_sheet(found: HandIns) -> dict[HandIn, list[str]]:
+    """The first file of each group that handed in only such things as photographs, with the names of them all.
+
+    A folder that has no group's name counts as a group's if it stands beside folders with one sheet each.
+    """
+    with_sheet = Counter(_whose(sheet, found) for sheet in found.sheets)
+    folders = [sheet.names[:-1] for sheet in found.sheets if sheet not in found.named]
+    above = {folder[:-1] for folder in folders if folder and with_sheet[folder] == 1}
+    has_a_sheet_within = {sheet.names[:depth] for sheet in found.sheets for depth in range(len(sheet.names))}
+    files: dict[Parts, list[HandIn]] = defaultdict(list)
+    for hand_in, reason in found.passed_over:
+        whose = _whose(hand_in, found)
+        is_a_groups_folder = len(folders) > 1 and whose[:-1] in above and whose not in has_a_sheet_within
+        if whose not in with_sheet and (hand_in in found.named or (is_a_groups_folder and reason in _MAY_BE_WORK)):
+            files[whose].append(hand_in)
+    return {own[0]: [file.name for file in own] for own in files.values()}
 
 
 def _by_reason(found: HandIns, rig: Path | None) -> dict[Reason, list[str]]:
@@ -340,6 +374,6 @@ def _by_reason(found: HandIns, rig: Path | None) -> dict[Reason, list[str]]:
     names: dict[Reason, list[str]] = {reason: [] for reason in Reason}
     for hand_in, reason in found.passed_over:
         if not (reason is Reason.CONFIG and SessionOrigin.of(hand_in.file).matches(SessionOrigin.of(rig))):
-            sender = sender_of(hand_in.parts)
+            sender = found.named.get(hand_in)
             names[reason].append(f"{hand_in.name} ({sender.name})" if sender else str(hand_in))
     return {reason: sorted(listed, key=natural_order) for reason, listed in names.items() if listed}

@@ -33,7 +33,7 @@ FEEDBACK = "feedback"
 
 _FOLDER_NAME = re.compile(r"\w[\w-]*")
 _WINDOWS_DEVICES = r"con|prn|aux|nul|com\d|lpt\d"
-_RESERVED = re.compile(rf"{_WINDOWS_DEVICES}|{SUMMARY_FIGURES}|{FEEDBACK}", re.IGNORECASE)
+_RESERVED = re.compile(rf"{_WINDOWS_DEVICES}|{SUMMARY_FIGURES}|{FEEDBACK}|upload", re.IGNORECASE)
 _NAME_BYTES = 100  # Windows allows a whole path only 260 characters
 
 

@@ -1,22 +1,26 @@
-"""The class summary: summary.csv, summary.md with its figures, and the notes for each group."""
+"""The class summary: summary.csv, summary.md with its figures, and the marks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
 
-from labreduce import limits
 from labreduce.batch.class_charts import SummaryChart, cohort_charts
+from labreduce.batch.class_marks import mark_class
 from labreduce.batch.compare import Cohort, Comparison, cohorts_of
-from labreduce.batch.configs import SKIP, override_in_words
-from labreduce.batch.hand_ins import Reason, natural_order
+from labreduce.batch.eras import Era, eras_of, peers_of
+from labreduce.batch.hand_ins import Reason
 from labreduce.batch.jobs import BatchSettings
+from labreduce.batch.overrides import SKIP, override_in_words
 from labreduce.batch.records import SessionRecord, SessionResult, read_record
+from labreduce.batch.senders import natural_order
 from labreduce.batch.sessions import Session, Status
 from labreduce.batch.state import FEEDBACK, SUMMARY_FIGURES
-from labreduce.batch.verdicts import Rating, Verdict, feedback_note, in_brief, verdicts_of
+from labreduce.batch.verdicts import Rating, Verdict, in_brief, verdicts_of
 from labreduce.errors import InputError, counted, listing
+from labreduce.marking.marks import MARKS_FILE, Mark, mark_text
 from labreduce.quantities.numbers import percent, significant, with_unit
 from labreduce.report import model
 from labreduce.report.model import Block, Document, TextRun, Words, bullets, figure, heading, paragraph, strong
@@ -52,8 +56,8 @@ def leading_comparisons(cohorts: Sequence[Cohort]) -> list[Comparison]:
     return common[:_MOST_OPENING_RESULTS]
 
 
-def opening_table(verdicts: Sequence[Verdict], leading: Sequence[Comparison]) -> Block:
-    """Each session's result, whether it is OK, and its diagnosis."""
+def opening_table(verdicts: Sequence[Verdict], leading: Sequence[Comparison], marks: Mapping[Session, Mark]) -> Block:
+    """Each session's result, whether it is OK, its diagnosis and its mark."""
     headers = [axis_label(comparison.first.title, comparison.unit) for comparison in leading] or ["Result"]
     rows = [
         [
@@ -61,10 +65,17 @@ def opening_table(verdicts: Sequence[Verdict], leading: Sequence[Comparison]) ->
             *_opening_cells(verdict, leading),
             _IS_OK[verdict.rating],
             for_a_reader(verdict.diagnosis, verdict.record.outputs),
+            *([_mark_cell(marks.get(verdict.record.session))] if marks else []),
         ]
         for verdict in verdicts
     ]
-    return model.table(["Group", *headers, "OK", "Diagnosis"], rows, sortable=True)
+    return model.table(["Group", *headers, "OK", "Diagnosis", *(["Mark"] if marks else [])], rows, sortable=True)
+
+
+def _mark_cell(mark: Mark | None) -> str:
+    if mark is None or mark.mark is None:
+        return ""
+    return mark_text(mark.mark) + (" (set)" if mark.is_set_by_hand else " (check)" if mark.checks else "")
 
 
 def _opening_cells(verdict: Verdict, leading: Sequence[Comparison]) -> list[str]:
@@ -85,21 +96,31 @@ _MOST_RESULT_COLUMNS = 4
 Sentence = list[str | TextRun]
 
 
-def cohort_section(cohort: Cohort, charts: Sequence[SummaryChart], leading: Sequence[Comparison]) -> list[Block]:
+def cohort_section(
+    cohort: Cohort,
+    *,
+    eras: Sequence[Era],
+    apart: Collection[SessionResult],
+    charts: Sequence[SummaryChart],
+    leading: Sequence[Comparison],
+) -> list[Block]:
     """`leading` are the results that the opening table has already."""
     blocks = [heading(cohort.title)]
     if cohort.comparisons:
-        remarks = [_beside_theory(comparison) for comparison in cohort.comparisons[:_MOST_COMPARISONS]]
-        blocks.append(bullets([*remarks, *_shared_warnings(cohort)]))
+        remarks = [
+            _beside_theory(comparison, has_moved=bool(eras)) for comparison in cohort.comparisons[:_MOST_COMPARISONS]
+        ]
+        shared = [item for era in eras for item in _shared_warnings(era.cohort, f" of {era.name}")]
+        blocks.append(bullets([*remarks, *_moves(cohort, eras), *(_shared_warnings(cohort) or shared)]))
     blocks += [figure(chart, caption) for chart, caption in charts]
     has_more = any(
         comparison not in leading or result.date or result.data.get("claimed")
         for result, comparison in cohort.comparison_of.items()
     )
-    return [*blocks, _table(cohort)] if has_more and len(cohort.records) > 1 else blocks
+    return [*blocks, _table(cohort, apart)] if has_more and len(cohort.records) > 1 else blocks
 
 
-def _beside_theory(comparison: Comparison) -> Sentence:
+def _beside_theory(comparison: Comparison, *, has_moved: bool) -> Sentence:
     """The class's median beside theory, and any fault that all share."""
     count, theory = len(comparison.results), comparison.theory
     middle = f"the median of {count} is " if count > 1 else ""
@@ -107,7 +128,7 @@ def _beside_theory(comparison: Comparison) -> Sentence:
     if theory is not None:
         text += f"; theory gives {comparison.amount(theory)}"
     words: Sentence = [f"{text}. "]
-    if theory and comparison.is_off_theory():
+    if theory and not has_moved and comparison.is_off_theory():
         side = "above" if comparison.median > theory else "below"
         words.append(strong(f"The class as a whole is {percent(abs(comparison.median / theory - 1))} {side} theory."))
         words.append(" An error that all groups share probably comes from the rig or the shared config. ")
@@ -118,23 +139,43 @@ def _beside_theory(comparison: Comparison) -> Sentence:
     return words
 
 
-def _shared_warnings(cohort: Cohort) -> list[Sentence]:
+def _moves(cohort: Cohort, eras: Sequence[Era]) -> list[Sentence]:
+    """For each change of the rig, the result that shows it best."""
     items: list[Sentence] = []
-    for code, count in cohort.shared_warnings.items():
-        record, example = next(
-            (record, finding) for record in cohort.records for finding in record.warnings if finding.code == code
+    for before, after in pairwise(eras):
+        old, new = before.cohort.comparison_by_key, after.cohort.comparison_by_key
+        key = max(
+            (key for key in old if key in new),
+            key=lambda key: abs(new[key].median - old[key].median) / (old[key].usual_deviation or 1.0),
         )
+        shown_as = cohort.comparison_by_key[key]
         items.append(
             [
-                strong(f"{count} of {len(cohort.records)} sessions share a warning."),
-                f" The cause is probably the rig, the method or the shared config. In {record.session.label}: ",
-                *for_a_reader(in_brief(example), record.outputs),
+                strong(f"The rig changed between {before.periods[-1].name} and {after.periods[0].name}."),
+                f" {shown_as.first.title}: the median was {shown_as.amount(old[key].median)} for {before.name}, and "
+                f"is {shown_as.amount(new[key].median)} for {after.name}. Each session is compared with its own time.",
             ]
         )
     return items
 
 
-def _table(cohort: Cohort) -> Block:
+def _shared_warnings(cohort: Cohort, of_an_era: str = "") -> list[Sentence]:
+    """One warning may be of two kinds, and is told once."""
+    items: dict[tuple[SessionRecord, str], Sentence] = {}
+    for having in cohort.shared_warnings.values():
+        record, example = next(iter(having.items()))
+        items.setdefault(
+            (record, example.code),
+            [
+                strong(f"{len(having)} of {len(cohort.records)} sessions{of_an_era} share a warning."),
+                f" The cause is probably the rig, the method or the shared config. In {record.session.label}: ",
+                *for_a_reader(in_brief(example), record.outputs),
+            ],
+        )
+    return list(items.values())
+
+
+def _table(cohort: Cohort, apart: Collection[SessionResult]) -> Block:
     """A row for each group of rows of each session. Each result is shown as the first comparison of its name is."""
     columns: dict[tuple[str, str], Comparison] = {}
     for comparison in cohort.comparisons:
@@ -143,13 +184,18 @@ def _table(cohort: Cohort) -> Block:
     rows = []
     for record in cohort.records:
         groups = dict.fromkeys(result.group for result in record.main_results)
-        rows += [_row(record, group, cohort=cohort, columns=columns) for group in groups or [""]]
+        rows += [_row(record, group, cohort=cohort, columns=columns, apart=apart) for group in groups or [""]]
     headers = [axis_label(comparison.first.data["label"], comparison.unit) for comparison in columns.values()]
     return model.without_empty_columns(["Group", "Part", "Date", *headers, "Their own answer"], rows, sortable=True)
 
 
 def _row(
-    record: SessionRecord, group: str, *, cohort: Cohort, columns: dict[tuple[str, str], Comparison]
+    record: SessionRecord,
+    group: str,
+    *,
+    cohort: Cohort,
+    columns: dict[tuple[str, str], Comparison],
+    apart: Collection[SessionResult],
 ) -> list[Words]:
     results = {(result.name, result.unit): result for result in record.main_results if result.group == group}
     cells: list[Words] = []
@@ -158,10 +204,9 @@ def _row(
         if result is None:
             cells.append("")
         else:
-            is_usual = cohort.comparison_of[result].is_usual(result.value)
-            cells.append(TextRun(shown_as.number(result), "text" if is_usual else "strong"))
+            cells.append(TextRun(shown_as.number(result), "strong" if result in apart else "text"))
     claims = [_claim(result, cohort) for result in results.values() if result.data.get("claimed")]
-    return [link_to(record.session), group, str(record.date or ""), *cells, "; ".join(claims)]
+    return [link_to(record.session), group, str(record.when.date or ""), *cells, "; ".join(claims)]
 
 
 def _claim(result: SessionResult, cohort: Cohort) -> str:
@@ -203,8 +248,8 @@ def summary_table(verdicts: Sequence[Verdict]) -> pd.DataFrame:
     rows = []
     for verdict in verdicts:
         session_cells = _session_cells(verdict)
-        comparison_of = verdict.cohort.comparison_of if verdict.cohort else {}
-        result_cells = [_result_cells(result, comparison_of.get(result)) for result in verdict.record.results]
+        comparisons = verdict.peers.comparison_by_key if verdict.peers else {}
+        result_cells = [_result_cells(result, comparisons.get(result.key)) for result in verdict.record.results]
         rows += [session_cells | cells for cells in result_cells or [{}]]
     return pd.DataFrame(rows, columns=list(COLUMNS), dtype=object)
 
@@ -215,7 +260,7 @@ def _session_cells(verdict: Verdict) -> Cells:
         "session": session.name,
         "status": session.status.value,
         "experiment": record.experiment,
-        "date": record.date,
+        "date": record.when.date,
         "warnings": " ".join(dict.fromkeys(finding.code for finding in record.warnings)),
         "message": session.full_message,
         "report": f"{session.name}/report.md" if session.status is Status.OK else "",
@@ -235,9 +280,9 @@ def _result_cells(result: SessionResult, comparison: Comparison | None) -> Cells
     }
     if result.data["interval95"]:
         cells["low95"], cells["high95"] = result.interval
-    if comparison:
+    if comparison and result.is_main:
         cells["class_median"] = float(f"{comparison.median:.12g}")  # as many figures as results.json has
-        cells["stands_apart"] = _yes_or_no(result in comparison.apart)
+        cells["stands_apart"] = _yes_or_no(not comparison.is_usual(result.value))
     claim = result.data.get("claimed")
     if claim:
         cells["claimed"] = claim["value"]
@@ -249,7 +294,7 @@ def _yes_or_no(flag: bool) -> str:
     return "yes" if flag else "no"
 
 
-# The class summary: summary.csv, summary.md with its figures, and the notes of feedback.
+# The class summary: summary.csv, summary.md with its figures, and the marks.
 
 TITLE = "Class summary"
 _MOST_LISTED = 100  # sessions or files in one list
@@ -269,36 +314,33 @@ def summary_files(
     *,
     passed_over: Mapping[Reason, Sequence[str]],
     notices: Sequence[str],
-) -> dict[str, bytes]:
-    """The summary's files by name, from the sessions' folders within `out`. The last two are those of a `Plan`."""
+    gradebook: bytes | None = None,
+) -> tuple[dict[str, bytes], list[str]]:
+    """The files by name, from the sessions' folders within `out`; and what the TA should be told of the gradebook.
+
+    `passed_over` and `notices` are those of a `Plan`.
+    """
     records = [read_record(session, out) for session in sorted(sessions, key=lambda one: natural_order(one.label))]
     cohorts = cohorts_of(records)
-    verdicts = verdicts_of(records, cohorts, out)
+    eras = [eras_of(cohort) for cohort in cohorts]
+    peers = {record: own for pair in zip(cohorts, eras, strict=True) for record, own in peers_of(*pair).items()}
+    verdicts = verdicts_of(records, cohorts, peers, out)
+    apart = {result for verdict in verdicts for result in verdict.apart}
     leading = leading_comparisons(cohorts)
-    notes = _feedback_notes(verdicts)
+    marked = mark_class(verdicts, out, gradebook)
 
-    blocks = [heading(TITLE, 1), _counts(verdicts, has_notes=bool(notes)), opening_table(verdicts, leading)]
-    blocks += [*_failures(verdicts), *_copies(verdicts), *_overrides(verdicts, notices)]
+    blocks = [heading(TITLE, 1), _counts(verdicts, is_marked=bool(marked.marks))]
+    blocks += [opening_table(verdicts, leading, marked.marks), *_failures(verdicts), *_copies(verdicts)]
+    blocks += [*_marks_to_check(marked.marks), *_section("The gradebook", list(map(_as_a_sentence, marked.notices)))]
+    blocks += [*_overrides(verdicts, notices), *_overruled_sheets(verdicts)]
     document = Document(format=model.FORMAT, title=TITLE, blocks=blocks)
-    for number, cohort in enumerate(cohorts, 1):
-        charts = cohort_charts(f"{cohort.experiment}-{number}", cohort, out) if settings.figures else []
-        document.blocks += cohort_section(cohort, charts, leading)
+    for number, (cohort, own_eras) in enumerate(zip(cohorts, eras, strict=True), 1):
+        charts = cohort_charts(f"{cohort.experiment}-{number}", cohort, peers, out) if settings.figures else []
+        document.blocks += cohort_section(cohort, eras=own_eras, apart=apart, charts=charts, leading=leading)
         document.charts += [captioned.chart for captioned in charts]
     document.blocks += _passed_over(passed_over)
-    return {"summary.csv": csv_bytes(summary_table(verdicts)), **_render(document, settings.formats), **notes}
-
-
-def _feedback_notes(verdicts: Sequence[Verdict]) -> dict[str, bytes]:
-    """None for a config that others only extend, or a sheet that the TA has left out."""
-    if len(verdicts) > limits.LARGEST_CLASS:
-        return {}
-    notes = {}
-    for verdict in verdicts:
-        session = verdict.record.session
-        sent_no_sheet = session.hand_in and SKIP not in session.override
-        if verdict.rating is not Rating.SKIPPED or sent_no_sheet:
-            notes[f"{FEEDBACK}/{session.name}.txt"] = feedback_note(verdict)
-    return notes
+    files = {"summary.csv": csv_bytes(summary_table(verdicts)), **_render(document, settings.formats), **marked.files}
+    return files, marked.notices
 
 
 def _render(document: Document, formats: Sequence[str]) -> dict[str, bytes]:
@@ -310,12 +352,12 @@ def _render(document: Document, formats: Sequence[str]) -> dict[str, bytes]:
         return render(document, formats, stem="summary", figures=False)
 
 
-def _counts(verdicts: Sequence[Verdict], *, has_notes: bool) -> Block:
+def _counts(verdicts: Sequence[Verdict], *, is_marked: bool) -> Block:
     counts = Counter(verdict.rating for verdict in verdicts)
     tally = listing(f"{counts[rating]} {words}" for rating, words in _COUNTED_AS.items() if counts[rating])
     text = f"{counted(len(verdicts), 'session')}: {tally}. The number after ± is the standard uncertainty."
-    if has_notes:
-        text += f" The folder `{FEEDBACK}` contains a note for each."
+    if is_marked:
+        text += f" Marks are out of 100. `{MARKS_FILE}` has their reasons, and the folder `{FEEDBACK}` what to send."
     return paragraph(*model.with_code(text))
 
 
@@ -344,13 +386,13 @@ def _failures(verdicts: Sequence[Verdict]) -> list[Block]:
 
 
 def _copies(verdicts: Sequence[Verdict]) -> list[Block]:
-    sets = [verdict.copies for verdict in verdicts if verdict.copies and verdict.copies[0] is verdict.record]
+    sets = [verdict.copies for verdict in verdicts if verdict.copied_with and verdict.copies[0] is verdict.record]
     return _section(
         "The same readings",
         [listing(record.session.label for record in records) for records in sets],
         paragraph(
-            "These readings differ only in their order, units and rounding. A file was handed in twice, shared or "
-            "copied."
+            "These sheets differ only in order, units and rounding, or by columns and rows that one of them lacks. A "
+            "file was shared or copied."
         ),
     )
 
@@ -361,8 +403,36 @@ def _overrides(verdicts: Sequence[Verdict], notices: Sequence[str]) -> list[Bloc
     items: list[Words] = [
         [strong(session.label), f": {override_in_words(session.override)}."] for session in overridden
     ]
-    items += [strong(notice[0].upper() + notice[1:]) for notice in notices]
+    items += [strong(_as_a_sentence(notice)) for notice in notices]
     return _section("Overrides in the rig's config", items)
+
+
+def _as_a_sentence(notice: str) -> str:
+    return notice[0].upper() + notice[1:]
+
+
+def _by_text(pairs: Iterable[tuple[str, str]]) -> list[Words]:
+    """An item for each text, after the labels that it holds for. Each pair is a label and a text."""
+    labels = defaultdict(list)
+    for label, text in pairs:
+        labels[text].append(label)
+    return [[strong(listing(dict.fromkeys(own), most=_MOST_LISTED)), f": {text}"] for text, own in labels.items()]
+
+
+def _marks_to_check(marks: Mapping[Session, Mark]) -> list[Block]:
+    """Why a session has no results is told above."""
+    with_results = [mark for session, mark in marks.items() if session.status is Status.OK]
+    return _section("Marks to check", _by_text((mark.label, text) for mark in with_results for text in mark.checks))
+
+
+def _overruled_sheets(verdicts: Sequence[Verdict]) -> list[Block]:
+    """However little the two differ, and however many sheets it is."""
+    conflicts = (
+        (verdict.record.session.label, finding.plain.message)
+        for verdict in verdicts
+        for finding in verdict.record.conflicts
+    )
+    return _section("Where the config overrode a sheet", _by_text(conflicts))
 
 
 def _passed_over(passed_over: Mapping[Reason, Sequence[str]]) -> list[Block]:

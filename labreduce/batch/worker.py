@@ -3,20 +3,29 @@
 import importlib
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from labreduce import pipeline
 from labreduce.batch import configs
 from labreduce.batch.configs import config_key, path_from, rig_reader, sources_of, unexpected
+from labreduce.batch.dates import date_on
 from labreduce.batch.hand_ins import HandIn
 from labreduce.batch.jobs import Job, Outcome
+from labreduce.batch.overrides import how_to_answer
 from labreduce.batch.process import answer_requests
 from labreduce.config.files import Reader, digest
 from labreduce.config.tree import Tree, load_tree, tree_from_mapping
-from labreduce.detect import OpenQuestions, config_with_answers
+from labreduce.detect import Detection, OpenQuestions, config_with_answers
 from labreduce.errors import InputError
+from labreduce.marking.cells import SheetCells
+from labreduce.quantities.units import known_unit
+from labreduce.store.manifest import SHEET_CELLS
 from labreduce.store.results import Results
 from labreduce.tables.documents.parts import NoReadings
+
+_NO_NUMBERS = "there are no rows of numbers here"
+_SHORTEST_WORD = 4  # letters. A shorter header may be the symbol of a reading.
 
 
 def work(job: Job) -> Outcome:
@@ -56,25 +65,65 @@ def _reduce_sheet(job: Job, hand_in: HandIn) -> Outcome:
     rig = _load(job, reader)
     key = config_key(rig) if job.config else ""
     rig.data["session"] = {"handed in by": job.label, "file": hand_in.name, **(rig.data.get("session") or {})}
+    detection = None
     try:
         session = pipeline.SheetSession(sheet, folder=job.folder, rig=rig, reader=reader)
-        results = session.reduce(session.detect(job.override))
+        detection = _with_its_date(session.detect(job.override))
+        results = session.reduce(detection)
     except OpenQuestions as error:
-        left_open = " ".join(question.text for question in error.questions)
-        advice = configs.how_to_answer(job.label, {question.key: question.form for question in error.questions})
-        return Outcome(files=copy, error=left_open, advice=advice)
+        return _left_open(error, detection, job, hand_in, copy)
     except NoReadings as error:
-        return Outcome(error=f"{hand_in.name}: {error.message}", holds_no_readings=True)
+        return Outcome(error=f"{hand_in.name}: {error.message}", holds_no_readings=True, may_be_unrelated=True)
     except InputError as error:
-        return Outcome(files=copy, error=str(_at_the_override(error, job)).replace(str(sheet), hand_in.copy_name))
+        message = str(_at_the_override(error, job)).replace(str(sheet), hand_in.copy_name)
+        return Outcome(files=copy, error=message, may_be_unrelated=_NO_NUMBERS in error.message)
     files = results.files(job.settings.formats, job.settings.figures)
-    return Outcome(files=files | copy, inputs=_inputs(rig, reader), config_key=key)
+    cells = SheetCells.of(detection, tabs_with_working=(step["sheet"] for step in results.data["working"]))
+    return Outcome(files=files | copy | {SHEET_CELLS: cells.encode()}, inputs=_inputs(rig, reader), config_key=key)
+
+
+def _with_its_date(detection: Detection) -> Detection:
+    """It goes into the session's config, unless that has one."""
+    session = detection.config.get("session") or {}
+    date = "" if session.get("date") else date_on(detection.sheets)
+    return replace(detection, config=detection.config | {"session": session | {"date": date}}) if date else detection
+
+
+def _left_open(
+    error: OpenQuestions, detection: Detection | None, job: Job, hand_in: HandIn, copy: dict[str, bytes]
+) -> Outcome:
+    advice = how_to_answer(job.label, {question.key: question.form for question in error.questions})
+    left_open = " ".join(question.text for question in error.questions)
+    if detection is None or job.override or _has_a_reading(detection):
+        return Outcome(files=copy, error=left_open, advice=advice)
+    if _is_about_something_else(detection):
+        message = f"{hand_in.name} has no readings of this experiment."
+        return Outcome(error=message, advice=f"If it has: {advice}", holds_no_readings=True, may_be_unrelated=True)
+    return Outcome(files=copy, error=left_open, advice=advice, may_be_unrelated=True)
+
+
+def _has_a_reading(detection: Detection) -> bool:
+    """One that has its unit. A timetable has a column of times too."""
+    return any(
+        column.unit and column.table.headers[column.position].unit
+        for curve in detection.curves
+        for column in curve.columns
+    )
+
+
+def _is_about_something_else(detection: Detection) -> bool:
+    """Its columns have names, and none of them a unit of measurement or the name of a reading."""
+    headers = [header for table in detection.tables for header in table.headers]
+    has_names = sum(len(header.name) >= _SHORTEST_WORD for header in headers) > len(headers) / 2
+    has_units = any(header.unit and known_unit(header.unit) for header in headers)
+    is_recognised = any(curve.columns for curve in detection.curves)
+    return detection.experiment is not None and has_names and not (has_units or is_recognised)
 
 
 def _load(job: Job, reader: Reader) -> Tree:
-    """The job's config without its overrides, of which the job has its own; or an empty one."""
+    """The job's config without its marking scheme and its overrides, of which the job has its own; or an empty one."""
     tree = load_tree(job.config, reader) if job.config else tree_from_mapping({}, reader)
-    configs.take_overrides(tree)
+    configs.take_class_keys(tree)
     return tree
 
 

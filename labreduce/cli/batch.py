@@ -1,5 +1,6 @@
 """`batch`."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,12 @@ from labreduce.errors import counted
 
 if TYPE_CHECKING:
     from labreduce.batch.sessions import Session
+
+_MARKING_FILES = {
+    "marks.csv": "Suggested marks",
+    "upload/grades.csv": "Gradebook, to upload first",
+    "upload/feedback.zip": "Feedback, to upload",
+}
 
 
 class _Console:
@@ -60,6 +67,12 @@ def _say_outcome(session: "Session") -> None:
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @rig_option
 @click.option("--out", type=click.Path(path_type=Path), default="reports", metavar="DIR", help="Default: reports.")
+@click.option(
+    "--gradebook",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Moodle's grading worksheet or Canvas's gradebook. A copy with the marks goes to upload/grades.csv.",
+)
 @click.option("-j", "--jobs", type=click.IntRange(1, 256), metavar="N", help="Worker processes. Default: one per core.")
 @click.option("--force", is_flag=True, help="Redo every session, changed or not.")
 @click.option("--dry-run", is_flag=True, help="Say what would run and why, and write nothing.")
@@ -84,6 +97,7 @@ def batch(
     paths: tuple[Path, ...],
     rig: Path | None,
     out: Path,
+    gradebook: Path | None,
     jobs: int | None,
     force: bool,
     dry_run: bool,
@@ -93,7 +107,7 @@ def batch(
     confine: Path | None,
     scheduler: str | None,
 ) -> None:
-    """Reduce many sessions, and write a class summary.
+    """Reduce many sessions, and write a class summary, marks and feedback.
 
     With --config, each PATH is the zip from a course site, a folder of sheets or a sheet. Otherwise it is a config or a
     folder of them, and a config whose `data` is a pattern such as sheets/*.csv makes one session for each file. Only
@@ -110,7 +124,14 @@ def batch(
         timeout=timeout,
     )
     request = BatchRequest(
-        paths=paths, out=out, settings=settings, rig=rig, force=force, workers=jobs, scheduler=scheduler
+        paths=paths,
+        out=out,
+        settings=settings,
+        rig=rig,
+        force=force,
+        workers=jobs,
+        scheduler=scheduler,
+        gradebook=gradebook,
     )
     if dry_run:
         plan = plan_batch(request)
@@ -124,5 +145,8 @@ def batch(
     if tally.passed_over:
         say(f"Ignored, and listed in the summary: {counted(tally.passed_over, 'file')}.")
     say(f"Summary: {out / 'summary.md'}")
+    for name, what in _MARKING_FILES.items():
+        if os.path.isfile(out / name):
+            say(f"{what}: {out / name}")
     if tally.failed:
         sys.exit(ExitStatus.FAILED)
