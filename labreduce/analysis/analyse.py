@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from labreduce.analysis.better_model import find_better_model
 from labreduce.analysis.outcome import Analysis, Part
 from labreduce.config.schema import Config
 from labreduce.dataset.build import Dataset
@@ -154,6 +156,9 @@ def analyse(dataset: Dataset, draws: int = 0) -> Analysis:
             findings += dataset.sheet.at_rows(replace(failed, group=group.name), group.rows)
     if not parts:
         raise failures[0].at(config.tree.where())
+    for part in parts:
+        if part.group:
+            part.better = find_better_model(part, options, partial(_analyse_group, dataset, part.method, part.group))
     dataset.groups = [part.group for part in parts if part.group]
     across = _analyse_across(dataset, parts, options)
     analysis = Analysis(dataset=dataset, parts=parts, across=across, findings=findings, draws=draws)

@@ -11,6 +11,7 @@ from labreduce.dataset.groups import Group
 from labreduce.declare import Finding, Formula, Input, Method, Output, Reference, View
 from labreduce.declare.conditions import Instrument
 from labreduce.fitting.estimate import Estimate
+from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import FitRecord
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Index, Mask, Real, Values, median_size
@@ -41,6 +42,7 @@ class Part:
     group: Group | None  # None where the rows are other groups' results
     outliers: list[int] = field(default_factory=list)  # positions among its rows
     claims: list[Claim] = field(default_factory=list)
+    better: "BetterModel | None" = None
 
     @property
     def results(self) -> dict[str, Estimate]:
@@ -63,6 +65,29 @@ class Part:
         for record in self.records.values():
             fitted[record.rows] = True
         return fitted
+
+
+@dataclass(frozen=True, kw_only=True)
+class BetterModel:
+    """The same rows analysed with a model that fits clearly better than the one named `instead_of`."""
+
+    part: Part
+    fit_name: str
+    instead_of: str
+
+    @property
+    def fit(self) -> Fit:
+        return self.part.view.fit(self.fit_name)
+
+    @property
+    def name(self) -> str:
+        """`Herschel-Bulkley`."""
+        return self.fit.objective.law.name
+
+    @property
+    def results(self) -> dict[str, Estimate]:
+        """The model's parameters."""
+        return {name: self.part.results[name] for name in self.fit.names if name in self.part.results}
 
 
 @dataclass(kw_only=True)

@@ -170,6 +170,8 @@ class Method:
         The findings that are particular to this experiment.
     interpret
         Sentences on what the results mean.
+    brackets
+        By name, the two values in SI between which a quantity lies, where the readings say no more than that.
     """
 
     analyse: Analyse
@@ -178,6 +180,7 @@ class Method:
     ranges: tuple[PlausibleRange, ...] = ()
     check: Callable[[View], Iterable[Finding]] = lambda view: ()
     interpret: Callable[[View], Iterable[str]] = lambda view: ()
+    brackets: Callable[[View], Mapping[str, tuple[float, float]]] = lambda view: {}
     plots: tuple[Plot, ...] = ()
     tables: Callable[[View], Iterable[ResultTable]] = lambda view: ()
 

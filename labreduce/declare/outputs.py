@@ -27,6 +27,8 @@ class Output(Named):
         Whether a value on its lower bound is an ordinary outcome, and what that means.
     unit_from
         The inputs whose units make its own: one, or one over another.
+    worth_showing
+        Whether the readings say enough of it for a reader. If not, it is only stored.
     """
 
     check: bool = False
@@ -34,6 +36,10 @@ class Output(Named):
     zero_is_expected: bool = False
     at_bound: str = ""
     unit_from: tuple[str, ...] = ()
+    worth_showing: Callable[[View], bool] | None = None
+
+    def is_shown(self, view: View) -> bool:
+        return self.name in view.results and (self.worth_showing is None or self.worth_showing(view))
 
 
 @dataclass(frozen=True, kw_only=True)

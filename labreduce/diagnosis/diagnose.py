@@ -84,7 +84,8 @@ class Examination:
 
     def symptoms(self) -> Iterator[tuple[Finding, Cause | None]]:
         """Every other finding, each with the cause that it would go with."""
-        trends = list(trend_findings(self._clean, self._evidence_of(self._clean))) if self._clean else []
+        clean = self._clean
+        trends = list(trend_findings(clean, self._evidence_of(clean), self._part.better)) if clean else []
         left = {cause: self._kinds_of_finding(cause.corrected) for cause in self._serious_causes if cause.corrected}
         is_answered = bool(self.causes)
         if self._screening.departing and not any(trend.level == "warning" for trend in trends):

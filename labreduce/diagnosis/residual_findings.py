@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labreduce.analysis.outcome import Display, Part
+from labreduce.analysis.better_model import model_key
+from labreduce.analysis.outcome import BetterModel, Display, Part
 from labreduce.dataset.build import AT_REST
 from labreduce.dataset.filters import line_key
 from labreduce.declare.findings import Finding, note, warning, warning_if
@@ -62,7 +63,7 @@ def stays_in_the_fit(display: Display, row: int) -> str:
     return f"It stays in the fit: correct it, or leave it out (`exclude: {{{key}: your reason}}`)."
 
 
-def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding]:
+def trend_findings(part: Part, evidence: Sequence[Evidence], better: BetterModel | None = None) -> Iterator[Finding]:
     """For the fit that bends most. `part` and `evidence` are without any outliers."""
     fits = part.view.solution.fitter.fits
     bent = [fits[one.residuals.name] for one in evidence if one.bend and one.residuals.name in fits]
@@ -75,7 +76,7 @@ def trend_findings(part: Part, evidence: Sequence[Evidence]) -> Iterator[Finding
         "residual_trend",
         f"{_misfit_in_words(fit)}, in a smooth pattern that random scatter would not produce{r_squared}. The law does "
         "not fit the whole range, or something drifted during the run, so the result is an average over the range. "
-        "Look at the residual plot, and narrow the range (`where`) or choose another model.",
+        f"{_cure_for_a_bend(better)}",
     )
 
 
@@ -87,8 +88,17 @@ def departure_finding(part: Part, departure: Departure) -> Finding:
         "residual_trend",
         f"At the {end} end of the range, these rows move smoothly away from the curve through the others, to about "
         f"{percent(abs(departure.miss))} {side} it. Probably the law or the instrument has reached its limit there. "
-        "The rows stay in the fit. Narrow the range (`where`), or choose another model.",
+        f"The rows stay in the fit. {_cure_for_a_bend(part.better)}",
         part.view.lines[departure.rows],
+    )
+
+
+def _cure_for_a_bend(better: BetterModel | None) -> str:
+    if better is None:
+        return "Look at the residual plot, and narrow the range (`where`) or choose another model."
+    return (
+        f"The {better.name} model fits clearly better, and the report's summary gives its results. To make it the "
+        f"only model, write `fit: {{model: {model_key(better.fit)}}}`."
     )
 
 

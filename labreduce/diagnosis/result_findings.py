@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from labreduce.analysis.analyse import known_output
+from labreduce.analysis.better_model import model_key
 from labreduce.analysis.outcome import Claim, Display, Part, show_interval
 from labreduce.dataset.sheet import Sheet
 from labreduce.declare import Reference
@@ -121,9 +122,8 @@ def _simpler_model(fit: Fit, ranking: Sequence[Fit], *, without: str) -> str:
     nested = [rival for rival in adequate if set(rival.names) <= set(fit.names)]
     if not adequate:
         return ""
-    law = (nested or adequate)[0].objective.law.name
-    key = law.lower().replace(" ", "_").replace("-", "_")
-    return f"The simpler {law} model does not need it (`fit: {{model: {key}}}`)."
+    offered = (nested or adequate)[0]
+    return f"The simpler {offered.objective.law.name} model does not need it (`fit: {{model: {model_key(offered)}}}`)."
 
 
 def _vague(part: Part, fit: Fit) -> list[str]:

@@ -83,6 +83,8 @@ def _chart(
         group_style = member.group_number if len(members) > 1 else None
         _add_layers(chart, frame, group_style)
         _add_residuals(chart, frame, group_style)
+        if group_style is None:
+            _add_better_model(chart, frame)
     if {series.label for series in chart.series} == {Points.label}:  # plain points alone need no legend
         chart.series = [replace(series, label="") for series in chart.series]
     if first.plot.upright:
@@ -132,6 +134,22 @@ def _add_layers(chart: Chart, frame: Frame, group_style: int | None) -> None:
     outliers = outliers_series(frame)
     if outliers:
         chart.series.append(outliers)
+
+
+def _add_better_model(chart: Chart, frame: Frame) -> None:
+    """Its curve and its residuals, in a colour of their own, wherever the plot has those of the model that was used."""
+    better = frame.part.better
+    if better is None:
+        return
+    frame = replace(frame, part=better.part)
+    style = max((series.style for series in chart.series), default=0) + 1
+    for layer in frame.plot.layers:
+        if isinstance(layer, Fitted) and layer.fit == better.fit_name and (series := fitted_series(frame, layer)):
+            chart.series.append(replace(series, style=style))
+    if better.fit_name in frame.plot.plot.residuals:
+        strip = residual_strip(frame, better.part.records[better.fit_name], better.fit)
+        if strip.label == chart.strip_label:
+            chart.strip.append(replace(strip.series, style=style))
 
 
 def _add_background(chart: Chart, frame: Frame, layer: Guide | Zone, *, is_shared: bool) -> None:

@@ -7,6 +7,7 @@ from labreduce.analysis.outcome import Analysis, Display, Part
 from labreduce.declare import Experiment, Output
 from labreduce.quantities.units import Unit
 from labreduce.report.apparatus import apparatus_section, readings_section, set_aside_section
+from labreduce.report.better_model import better_models
 from labreduce.report.charts import charts_of
 from labreduce.report.equations import equations_section, worked_row_section
 from labreduce.report.model import Document
@@ -38,13 +39,14 @@ def compose(
     config, experiment = dataset.sheet.config, dataset.sheet.experiment
     variables = dataset.variables | {variable.name: variable for variable in experiment.fitted_columns}
     has_own_title = bool(config.settings.title) and config.settings.title != experiment.title
-    meant = meaning(analysis)
+    meant, better = meaning(analysis), better_models(analysis)
     content = ReportContent(
         title=experiment.title,
         subtitle=experiment.title if has_own_title else "",
         measured=measured_sentence(analysis, variables),
         meaning=meant.common,
         results=results,
+        other_results=better.summary,
         findings=analysis.findings,
         variables=experiment.input | experiment.output | variables,
         charts=charts_of(analysis, experiment.output | variables),
@@ -58,7 +60,7 @@ def compose(
             "set_aside": set_aside_section(analysis),
             "fits": [*fits_table(analysis), *ranking_table(analysis)],
         },
-        after_results=[*meant.by_group, *scatter_only_caveat(analysis)],
+        after_results=[*better.results, *meant.by_group, *scatter_only_caveat(analysis)],
         after_budget=correlation_table(analysis),
     )
     return compose_report(content, settings=config.settings, tree=config.tree, own_text=own_text, provenance=provenance)
@@ -76,7 +78,7 @@ def shown_results(analysis: Analysis) -> list[Shown]:
         _shown(part, output, Display(analysis.dataset), unit=units[output.name], summarised=output in summarised)
         for part in analysis.every_part
         for output in outputs
-        if output.name in part.results
+        if output.is_shown(part.view)
     ]
 
 

@@ -96,7 +96,8 @@ def equations_section(analysis: Analysis, variables: Variables) -> list[Block]:
             label = f"{formula.label} ({formula.source})" if formula.source else formula.label
             labels[f"{formula.symbol} = {right_side}"] = label
     across = [analysis.across] if analysis.across else []
-    for part in [*analysis.parts, *across]:
+    better = [part.better.part for part in analysis.parts if part.better]
+    for part in [*analysis.parts, *better, *across]:
         for law in _laws_used(experiment, part):
             labels[law.tex] = law.label
     return labelled_equations((label, tex) for tex, label in labels.items())

@@ -186,7 +186,7 @@ def _remark(fit: Fit, is_used: bool) -> str:
 
 
 def _correlated_pairs(part: Part, outputs: list[Output]) -> Iterator[list[str]]:
-    found = [output for output in outputs if output.name in part.results]
+    found = [output for output in outputs if output.is_shown(part.view)]
     solution = part.view.solution
     pairs = {(one, other): solution.correlation(one.name, other.name) or 0.0 for one, other in combinations(found, 2)}
     for first, second in nlargest(_MOST_PAIRS, pairs, key=lambda pair: abs(pairs[pair])):
@@ -221,7 +221,12 @@ _MOST_GROUPS_NAMED = 3
 
 
 def summary_section(
-    results: Sequence[Shown], findings: Sequence[Finding], *, measured: str, meaning: Sequence[str]
+    results: Sequence[Shown],
+    findings: Sequence[Finding],
+    *,
+    measured: str,
+    meaning: Sequence[str],
+    others: Sequence[Words],
 ) -> list[Block]:
     """One paragraph.
 
@@ -230,6 +235,8 @@ def summary_section(
     measured, meaning
         The sentence that comes before the results, and those that come after them. No meaning is drawn from results
         that a mistake may have affected.
+    others
+        Sentences on the results of another model, which are always given.
     """
     by_name: dict[str, list[Shown]] = {}
     for result in results:
@@ -242,6 +249,7 @@ def summary_section(
         sentences += meaning
         if stated and stated[0][0].group is None:
             sentences += [largest_source(one) for one in with_budgets(stated[0]) if len(one.estimate.budget) > 1]
+    sentences += others
     if warnings:
         sentences.append(_notice(warnings))
     words = _joined(sentences)

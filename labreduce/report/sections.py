@@ -295,6 +295,8 @@ class ReportContent:
         The kind of work, which serves as the title where the config gives none.
     measured, meaning
         The summary's sentences before the results and after them.
+    other_results
+        The summary's sentences on results that stand beside them.
     variables
         Besides the results, those that a finding may call by their keys.
     charts
@@ -314,6 +316,7 @@ class ReportContent:
     measured: str = ""
     meaning: Sequence[str] = ()
     results: Sequence[Shown]
+    other_results: Sequence[Words] = ()
     findings: Sequence[Finding]
     variables: Mapping[str, Variable] = field(default_factory=dict)
     charts: Sequence[CaptionedChart]
@@ -355,7 +358,11 @@ def compose_report(
         **own_text.sections,
         **content.sections,
         "summary": summary_section(
-            content.results, content.findings, measured=content.measured, meaning=content.meaning
+            content.results,
+            content.findings,
+            measured=content.measured,
+            meaning=content.meaning,
+            others=content.other_results,
         ),
         "diagnosis": findings.diagnosis,
         "results": [*results.first_page, *content.after_results],

@@ -173,7 +173,7 @@ def fit_equation(frame: Frame, layer: Fitted, fit: Fit, *, x: Array, y: Array) -
 def _results(frame: Frame, fit: Fit) -> Iterator[str]:
     outputs = frame.display.dataset.sheet.experiment.output
     for name in fit.names:
-        if name in frame.part.results:
+        if name in outputs and outputs[name].is_shown(frame.part.view):
             estimate = frame.part.results[name]
             unit = frame.display.unit(outputs[name], estimate.value or estimate.span[1])
             yield f"{plain_symbol(outputs[name].symbol)} = {show(estimate, unit)}"

@@ -197,6 +197,11 @@ def _part_json(part: Part, dataset: Dataset) -> Json:
     for record in part.records.values():
         if record.ranking:
             data["ranking"] = [{"model": fit.objective.law.name, "aicc": fit.aicc} for fit in record.ranking]
+    if brackets := part.method.brackets(part.view):
+        data["brackets"] = {name: {"low": low, "high": high} for name, (low, high) in brackets.items()}
+    if part.better:
+        of_better = {name: _result_json(name, part.better.part, dataset) for name in part.better.results}
+        data["better_model"] = {"model": part.better.name, "results": of_better}
     return data
 
 

@@ -50,6 +50,7 @@ def test_the_two_slopes_and_the_critical_reynolds_number():
     results = pipe([500, 1000, 1800, 2400, 2900, 5000, 9000, 20000], turbulent_from=2500)
     assert values(results, ["laminar_slope", "turbulent_slope"]) == near({"laminar_slope": 1, "turbulent_slope": 1.75})
     assert "lies between 2400 and 2900" in prose(results)
+    assert results.data["brackets"] == {"critical_reynolds": near({"low": 2400, "high": 2900})}
     assert list(drawn(results)["moody"]["critical Re"][0]) == [2400, 2900]
 
 

@@ -57,6 +57,19 @@ def test_the_regimes_and_their_limits():
     assert finding(moved, "transitional").lines == (2, 3)
 
 
+def test_a_narrow_range_gives_the_friction_and_no_power_law():
+    from fluids.friction import Colebrook
+
+    reynolds = np.array([20_000, 20_300, 20_600, 20_900])
+    shares = 1.1 * np.array([1.04, 1 / 1.04, 1.02, 1 / 1.02])  # whose geometric mean is 1.1
+    results = run("pipe_friction", {"Re": reynolds, "f": shares * [Colebrook(float(re), 0) for re in reynolds]})
+    assert results["smooth_ratio"].value == near(1.1) and not results.data["results"]["smooth_ratio"]["check"]
+    assert results["turbulent_coefficient"].u > results["turbulent_coefficient"].value
+    shown = repr(results) + results.files(["md"], figures=False)["report.json"].decode()
+    assert "too close together" in shown
+    assert not any(words in shown for words in ("turbulent_coefficient", "Turbulent coefficient", '"a = '))
+
+
 def test_blasius_law_is_found_and_a_smooth_pipe_is_no_fault():
     reynolds = np.array([2e4, 4e4, 8e4])
     results = run(

@@ -172,7 +172,7 @@ def test_an_exponent_stands_beside_theory_within_narrow_limits(name, result):
 
 @pytest.mark.parametrize("name", experiment_names())
 def test_checks_stand_beside_the_answer_and_every_reference_is_within_its_limits(name):
-    checks = {"exponent", "intercept", "smooth_ratio", "Cc_measured", "vessel_mass", "vertex_height"}
+    checks = {"exponent", "intercept", "turbulent_coefficient", "Cc_measured", "vessel_mass", "vertex_height"}
     checks |= {"laminar_slope", "turbulent_slope", "laminar_viscosity"}
     for key, result in run_example(name).data["results"].items():
         assert result.get("check", False) == (key in checks and name != "calibration"), key

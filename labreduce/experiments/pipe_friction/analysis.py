@@ -20,6 +20,7 @@ from labreduce.declare import (
     warning_if,
 )
 from labreduce.fitting import laws
+from labreduce.fitting.estimate import WhyUnknown
 from labreduce.fitting.fitter import Fitter
 from labreduce.fitting.laws import Law, Parameter
 from labreduce.physics import friction
@@ -50,6 +51,7 @@ LOSS_FITS = (LAMINAR_LOSS, TURBULENT_LOSS)
 SAME_PIPE = 0.001  # sizes that differ by less are one
 OFF_THE_LAMINAR_LINE = 1.15  # f Re over that of the laminar rows. Turbulent flow at Re 2000 has 1.5.
 FEWEST_LAMINAR_ROWS = 2
+VAGUE_COEFFICIENT = 0.5  # its standard uncertainty over its value
 
 OUTPUTS = (
     Output(name="laminar_slope", label="Laminar slope", symbol="m_1", kind=kinds.NUMBER, check=True),
@@ -130,6 +132,19 @@ def transition(view: View) -> Transition | None:
     return Transition(float(last_laminar), float(beyond[0])) if len(beyond) else None
 
 
+def brackets(view: View) -> dict[str, tuple[float, float]]:
+    found = transition(view)
+    return {"critical_reynolds": found} if found else {}
+
+
+def shows_a_power_law(view: View) -> bool:
+    """Whether the turbulent rows pin down a and b of f = a Reᵇ. Over a narrow range, each makes up for the other."""
+    coefficient = view.results["turbulent_coefficient"]
+    if coefficient.u is None:
+        return coefficient.remark is not WhyUnknown.TOO_FEW_ROWS
+    return coefficient.u < VAGUE_COEFFICIENT * coefficient.value
+
+
 def interpret(view: View) -> Iterator[str]:
     powers = [
         f"{significant(view.results[name].value, 3, zeros=True)} in {regime} flow"
@@ -138,6 +153,8 @@ def interpret(view: View) -> Iterator[str]:
     ]
     if powers:
         yield f"The loss is proportional to the velocity to the power {' and '.join(powers)}."
+    if "turbulent_coefficient" in view.results and not shows_a_power_law(view):
+        yield "The turbulent rows are too few, too close together or too scattered to give a power law for f."
     if found := transition(view):
         low, high = (significant(reynolds, 3) for reynolds in found)
         yield f"The critical Reynolds number, at which the loss leaves the laminar line, lies between {low} and {high}."

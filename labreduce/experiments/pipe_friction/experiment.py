@@ -192,7 +192,7 @@ EXPERIMENT = Experiment(
         "The loss along <length> of <diameter> pipe was measured at Reynolds numbers of <reynolds>",
         "The friction factor was given at Reynolds numbers of <reynolds>",
     ),
-    summarised=("laminar_constant", "relative_roughness"),
+    summarised=("laminar_constant", "smooth_ratio", "relative_roughness"),
     inputs=(
         sizes.bore(
             name="diameter",
@@ -333,8 +333,7 @@ EXPERIMENT = Experiment(
     ),
     outputs=(
         Output(name="laminar_constant", label="Laminar constant", symbol="C", kind=kinds.NUMBER),
-        Output(name="turbulent_coefficient", label="Turbulent coefficient", symbol="a", kind=kinds.NUMBER),
-        Output(name="turbulent_exponent", label="Turbulent exponent", symbol="b", kind=kinds.NUMBER, is_exponent=True),
+        Output(name="smooth_ratio", label="Friction over a smooth pipe's", symbol="f/f_s", kind=kinds.NUMBER),
         Output(
             name="relative_roughness",
             label="Relative roughness",
@@ -344,11 +343,20 @@ EXPERIMENT = Experiment(
             at_bound="As far as these readings show, the pipe is smooth.",
         ),
         Output(
-            name="smooth_ratio",
-            label="Friction over a smooth pipe's",
-            symbol="f/f_s",
+            name="turbulent_exponent",
+            label="Turbulent exponent",
+            symbol="b",
             kind=kinds.NUMBER,
-            check=True,
+            is_exponent=True,
+            worth_showing=analysis.shows_a_power_law,
+        ),
+        Output(
+            name="turbulent_coefficient",
+            label="Turbulent coefficient",
+            symbol="a",
+            kind=kinds.NUMBER,
+            check=True,  # it is f at Re = 1, far beyond any reading
+            worth_showing=analysis.shows_a_power_law,
         ),
         *analysis.OUTPUTS,
     ),
@@ -363,7 +371,9 @@ EXPERIMENT = Experiment(
         "A negative loss; friction below the smooth-pipe law; C against 64; b against −0.25 to 0.",
         "Transitional rows are shown and not fitted.",
         "The critical Reynolds number is bracketed by the last row whose f Re is within 15 % of the laminar rows', and "
-        "the next.",
+        "the next. results.json has both, as `brackets.critical_reynolds`.",
+        "The coefficient a is f at Re = 1, far from any reading, and so is only a check. Where its standard "
+        "uncertainty is over half of it, a and b are stored and not shown.",
         "The entrance length, 0.06 D Re or 4.4 D Re^(1/6), against `entrance_distance`.",
         "Curves: Blasius (Re 3000 to 1e5), Colebrook (Re above 4000), Blench (fully rough), and Dodge-Metzner for a "
         "power-law fluid (n 0.36 to 1).",
@@ -374,6 +384,7 @@ EXPERIMENT = Experiment(
     expectations=analysis.EXPECTATIONS,
     check=analysis.check,
     interpret=analysis.interpret,
+    brackets=analysis.brackets,
     plots=PLOTS,
     folder=Path(__file__).parent,
     example=examples.Example(readings=simulated_readings, truth={"laminar_constant": 64, "relative_roughness": 0.002}),
