@@ -344,7 +344,8 @@ def constant_candidates(
 def _follows_another(one: _Ranked, fitting: Sequence[_Ranked]) -> bool:
     """A speed that a formula gives in rad/s yields to the one that was typed in rpm. A mean does not to its repeats."""
     typed = [other for other in fitting if not other.constant.has_formulas and other.rank <= one.rank]
-    is_converted = one.constant.has_formulas and not one.constant.phrase.says("mean")
+    is_in_radians = one.constant.unit is not None and one.constant.unit.text == "rad/s"  # which no tachometer shows
+    is_converted = (one.constant.has_formulas or is_in_radians) and not one.constant.phrase.says("mean")
     return is_converted and any(
         other.constant.unit != one.constant.unit and other.points > one.points - CLEARLY for other in typed
     )

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from labreduce.config.schema import ColumnKeys
 from labreduce.dataset.references import locate_column
 from labreduce.detect.assignment import Assignment, assign
@@ -12,7 +14,7 @@ from labreduce.detect.choices import choices_of, not_for_its_choices, role_in_fl
 from labreduce.detect.conventions import Candidates, ask_for_deciding_choices, with_proposals
 from labreduce.detect.curve import Entry, SheetCurve, entry_of, rival_question, with_convention
 from labreduce.detect.doubts import with_doubts
-from labreduce.detect.evidence import ENOUGH, agrees, fit, is_steady
+from labreduce.detect.evidence import CLEARLY, ENOUGH, agrees, fit, is_steady, is_worked_out
 from labreduce.detect.manometers import with_instruments
 from labreduce.detect.needs import last_pieces, with_questions, with_room_temperature
 from labreduce.detect.notes import box_of
@@ -180,7 +182,7 @@ def _candidates_for(
     if role.name in curve.profile.parts:
         constants = [(rank, constant) for rank, constant in constants if rank < Nearness.OTHER_CURVE]
     lent = spare.columns if is_lacking or not spare.is_working else []
-    columns = column_candidates(role, own) or column_candidates(role, lent)
+    columns = _typed_first(column_candidates(role, own) or column_candidates(role, lent))
     if columns or spare.is_working:  # a cell of a table with a row for each run is no constant of the session
         constants = [(rank, constant) for rank, constant in constants if not spare.holds(constant.cell)]
     if role.name in curve.experiment.output:
@@ -192,6 +194,13 @@ def _candidates_for(
         return candidates
     bores = [(rank, one.as_a_diameter()) for rank, one in constants if one.is_an_area and one.phrase.says(*role.words)]
     return constant_candidates(role, bores)
+
+
+def _typed_first(columns: Sequence[Candidate]) -> list[Candidate]:
+    """A calculated column is no rival to a typed one that fits nearly as well."""
+    typed = [one for one in columns if not any(is_worked_out(source) for source in one.uses)]
+    best = max((one.points for one in typed), default=-np.inf)
+    return [one for one in columns if one in typed or one.points >= best + CLEARLY]
 
 
 def _is_an_answer(constant: SheetConstant) -> bool:

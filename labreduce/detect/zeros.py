@@ -15,6 +15,7 @@ from labreduce.detect.roles import concept_sets
 from labreduce.detect.sheet_items import SheetColumn, SheetConstant
 from labreduce.quantities import kinds
 
+_AS_ROUNDED = 0.01
 _NET = ("net", "difference", "dynamic")
 
 
@@ -23,6 +24,7 @@ def with_zeros(curve: SheetCurve) -> SheetCurve:
 
 
 def _with_its_zero(curve: SheetCurve, name: str, entry: Entry) -> Entry:
+    entry = _as_it_was_read(curve, name, entry)
     reading, stated_keys = entry.candidate, curve.stated.columns.get(name, ColumnKeys())
     if reading is None or not reading.is_column or reading.minus or _is_net(reading) or entry.question:
         return entry
@@ -40,6 +42,17 @@ def _with_its_zero(curve: SheetCurve, name: str, entry: Entry) -> Entry:
     if role.in_order and is_half_a_pair(role, reading.first) and not entry.by_user:
         return entry.asking(_ask_for_other_end(curve, reading))
     return entry
+
+
+def _as_it_was_read(curve: SheetCurve, name: str, entry: Entry) -> Entry:
+    """The gauge's reading in place of the student's net value, if the sheet also has the zero that links them."""
+    net = entry.candidate
+    zero = curve.assignment.best.get(net.role.zero) if net and net.is_net and not entry.question else None
+    if net is None or zero is None or zero.first.unit is None or name in curve.stated.columns:
+        return entry
+    gauge = replace(net, sources=tuple(net.restated)[:1], is_net=False, restated={net.first: 1.0})
+    is_the_link = np.allclose(gauge.si - zero.si, net.si, rtol=_AS_ROUNDED, atol=0, equal_nan=True)
+    return entry_of(gauge) if is_the_link and gauge.first.unit and not _is_net(gauge) else entry
 
 
 def _minus_the_atmosphere(curve: SheetCurve, entry: Entry, reading: Candidate) -> Entry:

@@ -89,6 +89,7 @@ def _record(found: Found, for_each_group: Sequence[Found]) -> CheckedStep:
         explanation=_explanation(found, wrong_cells, is_every_row=len(wrong) >= written.filled.sum() - 1),
         is_answer=found.is_answer,
         is_theory=judgement.is_theory,
+        is_doubtful=judgement.is_doubtful,
     )
 
 

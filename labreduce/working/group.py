@@ -11,7 +11,9 @@ from labreduce.dataset.groups import Group
 from labreduce.dataset.sheet import Sheet
 from labreduce.detect.evidence import is_worked_out
 from labreduce.detect.sheet_items import SheetColumn
+from labreduce.errors import quoted
 from labreduce.quantities.arrays import Index
+from labreduce.tables.grid import Cell
 from labreduce.working.answers import Answer, Column, Working, judge_a_mean, judge_an_answer
 from labreduce.working.carried import WrongCells
 from labreduce.working.comparisons import judge_a_comparison
@@ -21,7 +23,7 @@ from labreduce.working.judge import Judge, Judgement
 from labreduce.working.meanings import Context, Meaning, is_a_step, meaning_as, meanings_of
 from labreduce.working.quantities import catalogue_of
 from labreduce.working.readings import constants_among, context_for, overridden, positions_used
-from labreduce.working.records import Verdict
+from labreduce.working.records import Cause, Verdict
 from labreduce.working.written import NO_ROW, Workbook, Written, column_over
 
 
@@ -102,6 +104,7 @@ class _Steps:
         self._context, self._in_doubt = context, in_doubt
         self._judge = Judge(context.catalogue, dict(context.units), overridden(constants, context.catalogue))
         self._wrong_cells = WrongCells(formulas)
+        self._unchecked: dict[Cell, str] = {}  # calculated cells, each with its header
 
     def judge_all(
         self, singles: Sequence[Written], columns: Sequence[Written], shown: Mapping[Written, str]
@@ -114,17 +117,20 @@ class _Steps:
         return judged
 
     def shown_by_later_steps(self, judged: Mapping[Written, Judgement]) -> dict[Written, str]:
-        """A step that seems wrong may be right on an earlier one whose header was not understood."""
-        unknown = [one for one, judgement in judged.items() if judgement.verdict is Verdict.UNCHECKED]
+        """A step that seems wrong may be right on an earlier one whose header was not understood, or misunderstood."""
         shown = {}
         for written, judgement in judged.items():
             if judgement.meaning and judgement.verdict in (Verdict.WRONG, Verdict.UNCHECKED):
-                for earlier in (one for one in unknown if one is not written):
-                    name = self._judge.quantity_that_gives(written, judgement.meaning, earlier)
-                    taken_as = judged[earlier].meaning
-                    if name and not (taken_as and taken_as.quantity.name == name):
-                        shown[earlier] = name
+                for earlier in (one for one in judged if one is not written):
+                    names = self._judge.quantities_that_give(written, judgement.meaning, earlier)
+                    shown |= {earlier: name for name in names if self._may_be(earlier, judged[earlier], name)}
         return shown
+
+    def _may_be(self, written: Written, judgement: Judgement, name: str) -> bool:
+        if judgement.meaning and judgement.meaning.quantity.name == name:
+            return False
+        is_named_so = any(one.is_named and one.quantity.name == name for one in self._meanings(written, {}))
+        return judgement.verdict is Verdict.UNCHECKED or (judgement.verdict is Verdict.RIGHT and is_named_so)
 
     def _meanings(self, written: Written, shown: Mapping[Written, str]) -> list[Meaning]:
         quantity = self._context.catalogue.quantities.get(shown.get(written, ""))
@@ -137,8 +143,9 @@ class _Steps:
             return sorted(columns, key=lambda one: len(self._wrong_cells.sources(one)))
         depths: dict[Written, int] = {}
         for written in columns:
-            meaning = next(iter(self._meanings(written, shown)), None)
-            depth = len(self._context.catalogue.behind(meaning.methods[0])) if meaning and meaning.is_named else 0
+            meanings = self._meanings(written, shown)
+            named = [one for one in meanings if one.is_named and one.points == meanings[0].points]
+            depth = max((len(self._context.catalogue.behind(one.methods[0])) for one in named), default=0)
             is_placed = depth > 0 and not written.item.phrase.says("function")
             depths[written] = depth if is_placed else max([depth, *depths.values()])
         return sorted(columns, key=depths.__getitem__)
@@ -147,12 +154,28 @@ class _Steps:
         judgement = self._judge.judge(written, meanings)
         if self._wrong_cells.are_known_for(written):
             judgement = self._by_its_formulas(written, judgement, meanings)
+        if judgement.verdict is Verdict.WRONG and judgement.cause is not Cause.TYPED:
+            judgement = self._unless_it_may_follow(written, judgement)
         if judgement.verdict is Verdict.WRONG:
             self._wrong_cells.add(written, judgement)
+        elif judgement.verdict is Verdict.UNCHECKED and written.is_formula.any():
+            self._unchecked |= dict.fromkeys(written.filled_cells, written.header)
         self._judge.remember(written, judgement)
         if judgement.meaning and judgement.meaning.quantity.names and judgement.meaning.is_named:
             self._context.claim(symbols_in(written), judgement.meaning.quantity)
         return judgement
+
+    def _unless_it_may_follow(self, written: Written, judgement: Judgement) -> Judgement:
+        """A step is not blamed for what may have come to it from an earlier one."""
+        if self._wrong_cells.are_known_for(written):
+            sources = self._wrong_cells.sources(written)
+            earlier = next((header for cell, header in self._unchecked.items() if cell in sources), "")
+        else:
+            earlier = self._judge.may_only_follow(judgement)
+        if not earlier or judgement.is_theory:
+            return judgement
+        story = f"It does not follow from the readings. The reason is here or in {quoted(earlier)}."
+        return Judgement(Verdict.UNCHECKED, judgement.meaning, story=story, scale=judgement.scale, is_doubtful=True)
 
     def _by_its_formulas(self, written: Written, by_values: Judgement, meanings: Sequence[Meaning]) -> Judgement:
         """The formulas show which wrong values a step uses, where its own values leave that in doubt."""
@@ -168,19 +191,26 @@ class _Steps:
 def _is_a_single_step(written: Written, judgement: Judgement) -> bool:
     """An area, or a size that a formula converts. Any other single value may be a final answer."""
     meaning = judgement.meaning
-    is_converted = written.is_formula.any() and judgement.verdict is not Verdict.UNCHECKED
+    is_converted = judgement.cause is Cause.UNIT or (
+        written.is_formula.any() and judgement.verdict is not Verdict.UNCHECKED
+    )
     return meaning is not None and meaning.is_named and bool(meaning.quantity.methods or is_converted)
 
 
 def _is_working(written: Written, judgement: Judgement, readings: Sequence[Written]) -> bool:
     """A copy of a column of readings is no step, nor is a column that nothing shows to be calculated."""
-    if any(np.allclose(written.numbers, one.numbers, equal_nan=True, atol=0) for one in readings):
+    if any(_is_a_copy(written, one) for one in readings):
         return False
     if judgement.verdict is not Verdict.UNCHECKED:
         return True
     meaning = judgement.meaning
     is_named = meaning is not None and bool(meaning.quantity.methods) and not meaning.may_be_measured
     return is_named or is_worked_out(written.item) or written.item.phrase.says("function", "theory", "error")
+
+
+def _is_a_copy(written: Written, reading: Written) -> bool:
+    is_in_its_unit = written.item.unit is None or written.item.unit == reading.item.unit
+    return is_in_its_unit and np.allclose(written.numbers, reading.numbers, equal_nan=True, atol=0)
 
 
 def _summaries(analysis: Analysis) -> int:

@@ -33,6 +33,7 @@ _SIGNS = {
     "[": "(",
     "]": ")",
 }
+_IN_WORDS = {r"\b(square )?root( of)? ": "sqrt ", r" squared\b": "^2", r" cubed\b": "^3"}
 _OPERATES = re.compile(r"[-+/*^]|\b(?:ln|log|lg|sqrt|sin|cos|tan)")
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|log_?10|ln|log|lg|sqrt|sin|cos|tan|[A-Za-z_][A-Za-z_\d]*|\S")
 _LOGARITHMS = {"log": "log10", "lg": "log10", "log_10": "log10"}
@@ -57,7 +58,8 @@ def unit_of(written: Written) -> tuple[float, Dimensions] | None:
 def points_for(quantity: Quantity, written: Written) -> float | None:
     """None if the unit rules it out. A header need not say that a theory is one."""
     unit = unit_of(written)
-    if unit and quantity.dimensions is not None and unit[1] != quantity.dimensions:
+    is_a_bare_number = quantity.goes_without_its_unit and unit == (1.0, Dimensions())
+    if unit and quantity.dimensions is not None and unit[1] != quantity.dimensions and not is_a_bare_number:
         return None
     points = points_for_names(quantity.names, written.item)
     if written.item.phrase.says("theory"):
@@ -110,6 +112,8 @@ def _with_whole_names(words: list[str], symbols: Mapping[str, str]) -> list[str]
 
 
 def _plain(text: str) -> str:
+    for words, typed in _IN_WORDS.items():
+        text = re.sub(words, typed, text, flags=re.IGNORECASE)
     text = _FUNCTION.sub(lambda name: name[0].lower(), text)
     for sign, typed in _SIGNS.items():
         text = text.replace(sign, typed)
@@ -175,7 +179,8 @@ def symbols_of(catalogue: Catalogue) -> dict[str, str]:
                 symbols.setdefault(symbol_key(quantity.names[place]), quantity.name)
     for quantity in catalogue.quantities.values():
         for name in quantity.names:  # `shear rate` for `apparent shear rate`
-            symbols.setdefault(symbol_key("".join(name.split()[-2:])), quantity.name)
+            for count in (2, 1):
+                symbols.setdefault(symbol_key("".join(name.lower().split()[-count:])), quantity.name)
     return symbols
 
 

@@ -60,7 +60,7 @@ class Run(Protocol):
 
 def hints_of(results: Run) -> list[str]:
     """Those on the readings come first. Empty if nothing needs a second look."""
-    wrong = [step for step in steps_of(results) if step.verdict is Verdict.WRONG]
+    wrong = [step for step in steps_of(results) if step.verdict is Verdict.WRONG or step.is_doubtful]
     on_the_working = {message_on(step) for step in wrong}
     causes = [finding for finding, _ in folded(results.findings) if finding.message not in on_the_working]
     on_readings = [hint_on(finding) for finding in causes if finding.level == "warning"]

@@ -35,7 +35,7 @@ _FROM_TABLES = frozenset({"viscosity", "kinematic_viscosity", "air_pressure"})
 _CARRIED_POWERS = (1, -1, 2, -2, 0.5, -0.5)
 _MOST_EARLIER = 6  # steps, of which every small set is tried
 _CLEARLY_OFF = Allowance(in_all=FAIR.in_all, in_each=0.02)
-_FAR_OFF = 1.6  # a factor that no other valid method would give
+_FAR_OFF, _VERY_FAR_OFF = 1.6, 5.0  # factors that no other valid method would give, for a name with one sense or more
 _FEWEST_GOOD_ROWS = 3  # beside a cell that is called mistyped
 _SHARE_OF_GOOD_ROWS = 0.6
 _FEWEST_ROWS = 3  # for a column that its header does not name
@@ -51,6 +51,7 @@ class Judgement(NamedTuple):
     rows: Mask | None = None
     scale: float = 1.0  # the SI value of one of its units
     is_theory: bool = False
+    is_doubtful: bool = False  # it is unchecked, and differs from what the readings give
     expected: Real | None = None  # in SI, of a wrong step: what its method gives on right values
 
 
@@ -92,6 +93,7 @@ class Judge:
             or self._as_valid(written, [one for one in meanings if one.points > 0], named)
             or self._as_mistaken(written, named)
             or self._as_unnamed(written, meanings)
+            or self._far_off(written, meanings, named)
             or Judgement(Verdict.UNCHECKED, next(iter(named), None))
         )
 
@@ -124,19 +126,22 @@ class Judge:
         if written.item.unit:
             self.units.setdefault(name, written.item.unit)
 
-    def quantity_that_gives(self, written: Written, meaning: Meaning, earlier: Written) -> str:
-        """The name of one that `earlier` would have to be, for a valid method to give these values. Empty if none."""
+    def quantities_that_give(self, written: Written, meaning: Meaning, earlier: Written) -> Iterator[str]:
+        """The name of each that `earlier` could be, for a valid method to give these values."""
         dimensions = (unit_of(earlier) or (1.0, Dimensions()))[1]
         values = np.abs(earlier.in_si if earlier.is_column else earlier.in_si[0])
-        for method in meaning.methods:
-            for name in sorted(self.catalogue.behind(method)):
-                quantity = self.catalogue.quantities[name]
-                can_be_it = quantity.methods and quantity.dimensions == dimensions and name not in self.own
-                if can_be_it and np.ndim(values) == np.ndim(self.catalogue.values[name]):
-                    match = _Match(meaning, meaning.scales[0], {}, self.catalogue.by(method, {name: values}))
-                    if self._rows(written, match, CLOSE).all():
-                        return name
-        return ""
+        for name in self._behind(meaning, list(self.catalogue.quantities)):
+            quantity, ours = self.catalogue.quantities[name], self.catalogue.values[name]
+            can_be_it = quantity.methods and quantity.dimensions == dimensions and name not in self.own
+            if not can_be_it or np.ndim(values) != np.ndim(ours) or name == meaning.quantity.name:
+                continue
+            with_it = [self.catalogue.by(method, {name: values}) for method in meaning.methods]
+            in_proportion = [
+                self.catalogue.by(one, {}) * (values / ours) ** power for one in meaning.methods for power in (1, -1)
+            ]
+            matches = [_Match(meaning, meaning.scales[0], {}, one) for one in (*with_it, *in_proportion)]
+            if any(self._rows(written, match, CLOSE).all() for match in matches):
+                yield name
 
     # What a valid method gives.
 
@@ -174,7 +179,7 @@ class Judge:
                 return self._right_or_carried(written, agreeing)
             if allowance is EXACT and (typed_over := self._as_typed_over(written, matches, named)):
                 return typed_over
-        return self._by_different_methods(written, matches) or self._as_carried_in_proportion(written, named)
+        return self._by_different_methods(written, matches) or self._as_carried_another_way(written, named)
 
     def _right_or_carried(self, written: Written, agreeing: Sequence[_Match]) -> Judgement:
         """Where both fit, the one that is nearer wins. If they are as near, a wrong value that is there was used."""
@@ -206,18 +211,31 @@ class Judge:
                     return self._right_or_carried(written, chosen if chosen is right else own[len(right) :] or own)
         return None
 
-    def _as_carried_in_proportion(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
+    def _as_carried_another_way(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
         """A student's way may go through a step that ours does not, such as H^2.5 or an area."""
         for match in self._matches(named):
-            inputs = frozenset().union(*(map(self.catalogue.inputs_behind, match.meaning.methods[0].arguments)))
-            for name in (name for name in (*self.wrong, *self.unchecked) if name not in match.own):
-                if not self.catalogue.inputs_behind(name) - {"gravity"} <= inputs:
-                    continue
-                error = np.abs(self.own[name] / self.catalogue.values[name])
-                for power in _CARRIED_POWERS:
-                    if self._rows(written, match._replace(expected=match.expected * error**power), CLOSE).all():
-                        return self._right_or_carried(written, [match._replace(own={name: self.own[name]})])
+            for name in (
+                name for name in self._behind(match.meaning, [*self.wrong, *self.unchecked]) if name not in match.own
+            ):
+                own, ours = self.own[name], self.catalogue.values[name]
+                as_a_factor = [match.expected * np.abs(own / ours) ** power for power in _CARRIED_POWERS]
+                as_a_term = [match.expected + own - ours, match.expected - own + ours]
+                for expected in (*as_a_factor, *as_a_term):
+                    if self._rows(written, match._replace(expected=expected), CLOSE).all():
+                        return self._right_or_carried(written, [match._replace(own={name: own})])
         return None
+
+    def _behind(self, meaning: Meaning, names: Sequence[str]) -> list[str]:
+        """Those of the quantities that are made only from readings that this one is made from too."""
+        arguments = {name for method in meaning.methods for name in method.arguments}
+        inputs = frozenset().union(*map(self.catalogue.inputs_behind, arguments))
+        return [name for name in names if self.catalogue.inputs_behind(name) - {"gravity"} <= inputs]
+
+    def may_only_follow(self, judgement: Judgement) -> str:
+        """The header of an earlier step whose values could be what makes this one seem wrong; or else empty."""
+        names = self._behind(judgement.meaning, [*self.wrong, *self.unchecked]) if judgement.meaning else []
+        earlier = [name for name in names if judgement.meaning and name != judgement.meaning.quantity.name]
+        return (self.wrong | self.unchecked)[earlier[0]] if earlier else ""
 
     def _as_unnamed(self, written: Written, meanings: Sequence[Meaning]) -> Judgement | None:
         """A header that is not understood may still stand over a quantity's very values."""
@@ -268,7 +286,7 @@ class Judge:
             found = self._in_single_cells(written, named, allowance) or self._in_every_row(written, named, allowance)
             if found:
                 return found
-        return self._far_off(written, [one for one in named if len(one.scales) == 1 or not one.quantity.dimensions])
+        return None
 
     def _in_single_cells(self, written: Written, named: Sequence[Meaning], allowance: Allowance) -> Judgement | None:
         fewest = max(_FEWEST_GOOD_ROWS, _SHARE_OF_GOOD_ROWS * written.filled.sum())
@@ -303,12 +321,18 @@ class Judge:
                 mistakes = Mistakes(self.catalogue, meaning.quantity, method, own, self.units)
                 yield from ((method, mistake) for mistake in mistakes)
 
-    def _far_off(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
-        """With no known mistake to show for it, a step is wrong only if it has one meaning, and is nowhere near it."""
-        if len(named) != 1 or not named[0].is_unmistakable or not written.is_column:
+    def _far_off(self, written: Written, meanings: Sequence[Meaning], named: Sequence[Meaning]) -> Judgement | None:
+        """With no known mistake to show for it, a step is wrong only if it is nowhere near anything it may mean."""
+        if not named or not written.is_column or any(one.may_be_measured or not one.quantity.methods for one in named):
             return None
-        ratios = [typical_ratio(one.meaning.in_si(written, one.scale), one.expected) for one in self._matches(named)]
-        if not all(ratio > _FAR_OFF or ratio < 1 / _FAR_OFF for ratio in ratios):
+        meaning = named[0]
+        if len(meaning.scales) > 1 and meaning.quantity.dimensions != Dimensions():
             return None
-        story = f"is far from the {named[0].quantity.noun} that its row gives. Compare it with the formula"
-        return Judgement(Verdict.WRONG, named[0], Cause.FORMULA, story, written.filled, named[0].scales[0])
+        far = _FAR_OFF if len(named) == 1 and meaning.is_unmistakable else _VERY_FAR_OFF
+        matches = self._matches([one for one in meanings if one.points > 0])
+        ratios = [typical_ratio(one.meaning.in_si(written, one.scale), one.expected) for one in matches]
+        if not all(ratio > far or ratio < 1 / far for ratio in ratios):
+            return None
+        story = f"is far from the {meaning.quantity.noun} that its row gives. Compare it with the formula"
+        found = Judgement(Verdict.WRONG, meaning, Cause.FORMULA, story, written.filled, meaning.scales[0])
+        return found._replace(expected=self.catalogue.by(meaning.methods[0], {}))

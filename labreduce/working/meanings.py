@@ -27,7 +27,10 @@ _BASES = {"ln": np.e, "log10": 10.0}
 _NAMED_WITH_ITS_UNIT = 2.0  # points, as for a part of a name
 _LOGARITHM = re.compile(r"(ln|log_?10|log|lg)", re.IGNORECASE)
 _MOST_NAMES = 4  # in a header's formula
-_ONE_SENSE = ("reynolds", "friction_factor", "row_Cd", "row_K", "wall_stress", "efficiency", "pressure_coefficient")
+_ONE_SENSE = frozenset(
+    {"reynolds", "friction_factor", "row_Cd", "row_K", "wall_stress", "efficiency", "pressure_coefficient", "row_n"}
+    | {"energy_lost", "ideal_ratio", "stokes_viscosity", "apparent_rate", "water_power", "hydraulic_radius", "thrust"}
+)
 
 
 class Misreading(NamedTuple):
@@ -154,7 +157,7 @@ def _by_name(written: Written, quantity: Quantity, context: Context) -> Iterator
     ):
         return
     unit = unit_of(written)
-    is_a_number = quantity.dimensions == Dimensions()
+    is_a_number = quantity.dimensions == Dimensions() or quantity.goes_without_its_unit
     itself = Method((quantity.name,), lambda value: value)
     methods = [one for one in quantity.methods if written.is_column or not np.ndim(context.catalogue.by(one, {}))]
     meaning = Meaning(

@@ -28,7 +28,7 @@ _FACTORS = {
     15 / 8: "the factor 8/15",
     1.5: "the factor 2/3",
 }
-_FACTORS_OF_A_TERM = (2.0, 1.5, 3.0)
+_FACTORS_OF_A_TERM = (2.0, 1 / 2, 3 / 2, 2 / 3, 3.0, 1 / 3)
 _WRONG_POWERS = {0.5: "has too low a power", 2.0: "has too high a power", -1.0: "is on the wrong side of the fraction"}
 
 
@@ -55,6 +55,9 @@ class Mistakes:
             yield Mistake(Cause.CONVENTION, confusion["story"], self._right * confusion["factor"])
         for known in self.quantity.mistakes:
             yield Mistake(Cause.FORMULA, known.remark, self.catalogue.by(known, self.own))
+        for name in self._names:
+            for known in self.catalogue.quantities[name].mistakes:
+                yield Mistake(Cause.FORMULA, known.remark, self._with(name, self.catalogue.by(known, self.own)))
         yield from self._readings_left_in_their_units()
         yield from self._radii()
         yield from self._powers_of_ten()
@@ -86,6 +89,12 @@ class Mistakes:
         kept = {other: one for other, one in self.own.items() if name not in self.catalogue.ancestors(other)}
         return self.catalogue.by(self.method, kept | {name: value})
 
+    def _here_or_throughout(self, name: str, value: Real) -> Iterator[Real]:
+        """With the value in the step's own formula only, and then in all that leads to it too."""
+        if name in self.method.arguments:
+            yield self.method.function(*(value if one == name else self._value(one) for one in self.method.arguments))
+        yield self._with(name, value)
+
     def _power_of(self, name: str) -> float:
         """The power of it that the step goes as."""
         ratios = np.atleast_1d(self._with(name, self._value(name) * _NUDGE) / self._with(name, self._value(name)))
@@ -94,7 +103,7 @@ class Mistakes:
 
     def _scaled(self, name: str, factor: float) -> Iterator[Real]:
         """With it scaled throughout; or only where it counts most, as a throat's bore in its area and not in β."""
-        yield self._with(name, self._value(name) * factor)
+        yield from self._here_or_throughout(name, self._value(name) * factor)
         power = self._power_of(name)
         for simple in {math.floor(2 * power) / 2, math.ceil(2 * power) / 2} - {0.0}:
             yield self._right * factor**simple
@@ -155,7 +164,8 @@ class Mistakes:
                     and other not in (own, self.quantity)
                 ):
                     story = f"uses {self._noun(other.name)} in place of {self._noun(name)}"
-                    yield Mistake(Cause.REFERENCE, story, self._with(name, self._value(other.name)))
+                    gives = self._here_or_throughout(name, self._value(other.name))
+                    yield from (Mistake(Cause.REFERENCE, story, one) for one in gives)
 
     def _wrong_formulas(self) -> Iterator[Mistake]:
         yield Mistake(Cause.FORMULA, "has its fraction upside down", 1 / self._right)
@@ -187,15 +197,12 @@ class Mistakes:
     def _wrong_terms(self) -> Iterator[Mistake]:
         """In a sum, or in a difference such as that of two densities."""
         for name in self._names:
-            value, noun = self._value(name), self._noun(name)
-            story = "has a wrong sign. Check what is added, and what is subtracted"
-            yield Mistake(Cause.FORMULA, story, self._with(name, -value))
-            yield Mistake(Cause.FORMULA, f"leaves out {noun}", self._with(name, 0 * value))
-            for factor in _FACTORS_OF_A_TERM:
-                story = f"multiplies or divides {noun} by the wrong number"
-                yield from (
-                    Mistake(Cause.FORMULA, story, self._with(name, value * one)) for one in (factor, 1 / factor)
-                )
+            noun = self._noun(name)
+            stories = {-1.0: "has a wrong sign. Check what is added, and what is subtracted", 0.0: f"leaves out {noun}"}
+            stories |= dict.fromkeys(_FACTORS_OF_A_TERM, f"has a wrong number in the term with {noun}")
+            for factor, story in stories.items():
+                gives = self._here_or_throughout(name, self._value(name) * factor)
+                yield from (Mistake(Cause.FORMULA, story, one) for one in gives)
 
     def _wrong_powers(self, name: str, base: Real) -> Iterator[Mistake]:
         """`base` is what the student's formula has for it: itself, or the radius for a diameter."""

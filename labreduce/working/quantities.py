@@ -68,6 +68,11 @@ class Quantity:
     is_a_diameter: bool = False
     is_an_angle: bool = False
 
+    @property
+    def goes_without_its_unit(self) -> bool:
+        """Manning's n is quoted in SI as a bare number."""
+        return self.dimensions is not None and self.dimensions.whole is None
+
     @cached_property
     def is_theory(self) -> bool:
         return bool(self.theory_of) or lexicon_with({}).read(self.noun).says("theory")

@@ -85,9 +85,15 @@ def constants_among(singles: Sequence[Written], sheet: Sheet, context: Context) 
         quantity = context.catalogue.quantities.get(name)
         is_calculated = bool(quantity and quantity.methods) or written.is_formula.any() or is_a_step(written, context)
         is_an_answer = name in sheet.experiment.output and written.item.phrase.says("mean", "actual")
-        if points.get(name, 0.0) >= ENOUGH and written.item.unit and not (is_calculated or is_an_answer):
+        is_a_given = points.get(name, 0.0) >= ENOUGH and written.item.unit and not (is_calculated or is_an_answer)
+        if is_a_given and not is_converted(written, sheet.given.get(name)):
             constants[written] = name
     return constants
+
+
+def is_converted(written: Written, given: Given | None) -> bool:
+    """Whether it gives again, in another unit, a constant that was read from another cell of the sheet."""
+    return given is not None and given.citation.startswith("cell") and given.unit != written.item.unit
 
 
 def overridden(constants: Mapping[Written, str], catalogue: Catalogue) -> Values:

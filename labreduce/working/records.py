@@ -42,6 +42,8 @@ class CheckedStep:
         It is a final answer, such as a mean or a slope.
     is_theory
         It stands for something measured, and its values are those of the theory.
+    is_doubtful
+        It does not follow from the readings, and is unchecked because the reason may lie in an earlier step.
     """
 
     header: str
@@ -55,6 +57,7 @@ class CheckedStep:
     explanation: str = ""
     is_answer: bool = False
     is_theory: bool = False
+    is_doubtful: bool = False
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"verdict": str(self.verdict), "cause": self.cause and str(self.cause)}

@@ -190,7 +190,8 @@ class Workbook:
 def _counts_rows(column: SheetColumn) -> bool:
     """`Run number` does, and `Reynolds number` does not."""
     says_only_that = all(word.concepts and word.concepts <= _OF_A_ROW for word in column.phrase.words)
-    return column.is_a_count or (column.unit is None and bool(column.phrase.words) and says_only_that)
+    is_whole = not np.nansum(column.numbers % 1)
+    return column.is_a_count or (column.unit is None and is_whole and says_only_that)
 
 
 def _as_typed(column: SheetColumn) -> str:
