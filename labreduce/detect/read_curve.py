@@ -235,12 +235,13 @@ def _one_measure_of_each(candidates: Candidates) -> Candidates:
 
 
 def _by_their_numbers(candidates: Candidates) -> Candidates:
-    """A column headed only `y1` is not offered as some `y`, if another role goes by that very symbol."""
+    """A column headed `y1` is not offered as some `y`, if another role goes by that very symbol."""
+    numbered = {symbol for own in candidates.values() for symbol in own[0].role.symbols if symbol[-1].isdigit()}
 
     def is_claimed(candidate: Candidate) -> bool:
-        symbol = candidate.first.phrase.text
-        is_by_its_letter = symbol[-1:].isdigit() and symbol not in candidate.role.symbols and not candidate.minus
-        return is_by_its_letter and any(symbol in own[0].role.symbols for own in candidates.values())
+        phrase, role = candidate.first.phrase, candidate.role
+        is_of_another = bool(numbered.intersection(phrase.symbols)) and role.symbols.isdisjoint(phrase.symbols)
+        return is_of_another and not candidate.minus and not phrase.says(*role.nouns, *role.words)
 
     kept = {name: [one for one in own if not is_claimed(one)] for name, own in candidates.items()}
     return {name: own for name, own in kept.items() if own}

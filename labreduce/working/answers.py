@@ -1,5 +1,6 @@
 """A student's final answers: a mean of a column, a slope, or one of the results."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
@@ -28,6 +29,7 @@ _FEWEST_ROWS = 3
 _MOST_COLUMNS = 14  # among which a line is looked for
 _STANDARD_ERRORS = 3  # by which another fair fit may differ from ours
 _AS_CALCULATED = Allowance(in_all=0.0, in_each=0.002)
+_OF_A_FIT = re.compile(r"intercept|power of|gradient", re.IGNORECASE)
 _KINDEST_FIRST = (Verdict.RIGHT, Verdict.CARRIED, Verdict.WRONG)
 _POWERS_OF_TEN = (1, 2, 3, 6, -1, -2, -3, -6)
 
@@ -119,7 +121,7 @@ def judge_an_answer(written: Written, working: Working, part: Part, outputs: Map
     for column in (one for one in of_columns if _is_the_greatest(written, one)):
         return Answer(results[0].name if results else None, column.follows_from_it)
     is_a_mean = says_mean and bool(of_columns)
-    if not (results or is_a_mean or phrase.says(*_OF_A_LINE) or "intercept" in written.header.lower()):
+    if not (results or is_a_mean or phrase.says(*_OF_A_LINE) or _OF_A_FIT.search(written.header)):
         return None
     quantity = results[0].name if results else None
 
@@ -156,7 +158,7 @@ def _as_one_of(results: Sequence[Output], written: Written, part: Part, of_the_l
 def _is_the_greatest(written: Written, column: Column) -> bool:
     student = Numbers(written.numbers, written.rounding).times(_conversion(written, column.written))
     says_so = written.item.phrase.says("upper") or any(
-        word in written.header.lower() for word in ("best", "peak", "bep")
+        word in written.header.lower() for word in ("best", "peak", "bep", "highest")
     )
     return says_so and agrees(student, column.numbers.max(), _AS_CALCULATED)
 

@@ -9,11 +9,10 @@ from labreduce.analysis.outcome import Analysis, Part
 from labreduce.dataset.filters import summary_rows
 from labreduce.dataset.groups import Group
 from labreduce.dataset.sheet import Sheet
-from labreduce.detect.evidence import is_worked_out
+from labreduce.detect.evidence import is_steady, is_worked_out
 from labreduce.detect.sheet_items import SheetColumn
 from labreduce.errors import quoted
 from labreduce.quantities.arrays import Index
-from labreduce.tables.grid import Cell
 from labreduce.working.answers import Answer, Column, Working, judge_a_mean, judge_an_answer
 from labreduce.working.carried import WrongCells
 from labreduce.working.comparisons import judge_a_comparison
@@ -104,7 +103,7 @@ class _Steps:
         self._context, self._in_doubt = context, in_doubt
         self._judge = Judge(context.catalogue, dict(context.units), overridden(constants, context.catalogue))
         self._wrong_cells = WrongCells(formulas)
-        self._unchecked: dict[Cell, str] = {}  # calculated cells, each with its header
+        self._unchecked: list[Written] = []
 
     def judge_all(
         self, singles: Sequence[Written], columns: Sequence[Written], shown: Mapping[Written, str]
@@ -118,12 +117,13 @@ class _Steps:
 
     def shown_by_later_steps(self, judged: Mapping[Written, Judgement]) -> dict[Written, str]:
         """A step that seems wrong may be right on an earlier one whose header was not understood, or misunderstood."""
-        shown = {}
+        shown: dict[Written, str] = {}
         for written, judgement in judged.items():
             if judgement.meaning and judgement.verdict in (Verdict.WRONG, Verdict.UNCHECKED):
                 for earlier in (one for one in judged if one is not written):
                     names = self._judge.quantities_that_give(written, judgement.meaning, earlier)
-                    shown |= {earlier: name for name in names if self._may_be(earlier, judged[earlier], name)}
+                    for name in (name for name in names if self._may_be(earlier, judged[earlier], name)):
+                        shown.setdefault(earlier, name)
         return shown
 
     def _may_be(self, written: Written, judgement: Judgement, name: str) -> bool:
@@ -158,20 +158,23 @@ class _Steps:
             judgement = self._unless_it_may_follow(written, judgement)
         if judgement.verdict is Verdict.WRONG:
             self._wrong_cells.add(written, judgement)
-        elif judgement.verdict is Verdict.UNCHECKED and written.is_formula.any():
-            self._unchecked |= dict.fromkeys(written.filled_cells, written.header)
+        elif judgement.verdict is Verdict.UNCHECKED:
+            self._unchecked.append(written)
         self._judge.remember(written, judgement)
-        if judgement.meaning and judgement.meaning.quantity.names and judgement.meaning.is_named:
-            self._context.claim(symbols_in(written), judgement.meaning.quantity)
+        meaning = judgement.meaning
+        if meaning and meaning.quantity.name in self._context.catalogue.values:
+            self._context.claim(symbols_in(written), meaning.quantity)
         return judgement
 
     def _unless_it_may_follow(self, written: Written, judgement: Judgement) -> Judgement:
         """A step is not blamed for what may have come to it from an earlier one."""
         if self._wrong_cells.are_known_for(written):
             sources = self._wrong_cells.sources(written)
-            earlier = next((header for cell, header in self._unchecked.items() if cell in sources), "")
+            used = (one for one in self._unchecked if one.is_formula.any() and not sources.isdisjoint(one.filled_cells))
+            earlier = next((one.header for one in used), "")
         else:
-            earlier = self._judge.may_only_follow(judgement)
+            unknown = (one.header for one in self._unchecked if _may_lead_to(written, one))
+            earlier = self._judge.may_only_follow(judgement) or next(unknown, "")
         if not earlier or judgement.is_theory:
             return judgement
         story = f"It does not follow from the readings. The reason is here or in {quoted(earlier)}."
@@ -186,6 +189,13 @@ class _Steps:
         if if_corrected.verdict is not Verdict.RIGHT:
             return by_values
         return if_corrected._replace(verdict=Verdict.CARRIED, story=root) if root else if_corrected
+
+
+def _may_lead_to(written: Written, earlier: Written) -> bool:
+    """Without formulas to go by: a column with a unit, whose values change from row to row, that stands before it."""
+    cell, other = written.item.cell, earlier.item.cell
+    stands_before = other.sheet == cell.sheet and (other.row, other.column) < (cell.row, cell.column)
+    return stands_before and earlier.is_column and earlier.item.unit is not None and not is_steady(earlier.numbers)
 
 
 def _is_a_single_step(written: Written, judgement: Judgement) -> bool:

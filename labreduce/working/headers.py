@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from labreduce.detect.lexicon import spelled_plainly
+from labreduce.detect.lexicon import lexicon_with, spelled_plainly
 from labreduce.detect.own_names import points_for_names
+from labreduce.detect.roles import concept_sets
 from labreduce.detect.sheet_items import SheetColumn
 from labreduce.errors import InputError
 from labreduce.experiments.one_file.arithmetic import FUNCTIONS, PI, Term, parse_formula
@@ -17,6 +18,7 @@ from labreduce.working.quantities import Catalogue, Quantity
 from labreduce.working.written import Written
 
 NAMED = 2.5  # points, from which a header is taken to name a quantity
+NAMED_IN_WORDS = 3.0
 _NOT_A_THEORY = -3.25  # points, where the header says that it is one
 _AN_UNSAID_THEORY = -0.25
 
@@ -34,6 +36,7 @@ _SIGNS = {
     "]": ")",
 }
 _IN_WORDS = {r"\b(square )?root( of)? ": "sqrt ", r" squared\b": "^2", r" cubed\b": "^3"}
+_A_WORD = re.compile(r"(?!rho|pi)[A-Za-z][a-z]{3,}")
 _OPERATES = re.compile(r"[-+/*^]|\b(?:ln|log|lg|sqrt|sin|cos|tan)")
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|log_?10|ln|log|lg|sqrt|sin|cos|tan|[A-Za-z_][A-Za-z_\d]*|\S")
 _LOGARITHMS = {"log": "log10", "lg": "log10", "log_10": "log10"}
@@ -163,6 +166,8 @@ def _names_in(token: str, symbols: Mapping[str, str]) -> list[str]:
         return [token]
     key, names = symbol_key(token), []
     known = {"pi": PI, **symbols}
+    if _A_WORD.fullmatch(key) and "_" not in token:
+        return [known[key.lower() if key not in known else key]]
     while key:
         length = next((size for size in range(len(key), 0, -1) if key[:size] in known), 0)
         names.append(known[key[:length] if length else key])
@@ -173,14 +178,18 @@ def _names_in(token: str, symbols: Mapping[str, str]) -> list[str]:
 def symbols_of(catalogue: Catalogue) -> dict[str, str]:
     """The quantity for each symbol or word that the catalogue has. The first to claim one keeps it."""
     symbols = {"g": "gravity", "rho": "density"} if "density" in catalogue.values else {"g": "gravity"}
+    if "velocity" in catalogue.values:
+        symbols["V"] = "velocity"
     for place in range(max(len(quantity.names) for quantity in catalogue.quantities.values())):
         for quantity in catalogue.quantities.values():
             if place < len(quantity.names):
                 symbols.setdefault(symbol_key(quantity.names[place]), quantity.name)
     for quantity in catalogue.quantities.values():
         for name in quantity.names:  # `shear rate` for `apparent shear rate`
-            for count in (2, 1):
-                symbols.setdefault(symbol_key("".join(name.lower().split()[-count:])), quantity.name)
+            words = name.lower().split()
+            symbols.setdefault(symbol_key("".join(words[-2:])), quantity.name)
+            if name == quantity.names[0] and lexicon_with({}).read(words[-1]).concepts & concept_sets()["nouns"]:
+                symbols.setdefault(words[-1], quantity.name)
     return symbols
 
 

@@ -24,7 +24,7 @@ from labreduce.working.agreement import (
     rows_that_agree,
     typical_ratio,
 )
-from labreduce.working.headers import unit_of
+from labreduce.working.headers import NAMED_IN_WORDS, unit_of
 from labreduce.working.meanings import Meaning
 from labreduce.working.mistakes import Mistake, Mistakes
 from labreduce.working.quantities import Catalogue, Method
@@ -86,11 +86,13 @@ class Judge:
     def judge(self, written: Written, meanings: Sequence[Meaning]) -> Judgement:
         """`meanings` come with the likeliest first."""
         named = [one for one in meanings if one.is_named and one.points >= meanings[0].points - 0.5]
+        is_only_a_symbol = all(one.points < NAMED_IN_WORDS for one in named)  # which another course may use otherwise
         if not written.filled.any() or is_too_rough(Numbers(written.numbers, written.rounding)):
             return Judgement(Verdict.UNCHECKED, next(iter(named), None))
         return (
             self._as_copied_theory(written, named)
             or self._as_valid(written, [one for one in meanings if one.points > 0], named)
+            or (self._as_unnamed(written, meanings) if is_only_a_symbol else None)
             or self._as_mistaken(written, named)
             or self._as_unnamed(written, meanings)
             or self._far_off(written, meanings, named)

@@ -105,7 +105,7 @@ class Context(NamedTuple):
 
     def claim(self, symbols: Sequence[str], quantity: Quantity) -> None:
         """The first header with a symbol keeps it. `Q theory` has only its whole name, and leaves `Q` to the flow."""
-        for symbol in symbols[:1] if quantity.is_theory else symbols:
+        for symbol in symbols[:1] if quantity.is_theory or not quantity.names else symbols:
             self.own_symbols.setdefault(symbol, quantity.name)
 
 
@@ -198,12 +198,13 @@ def _by_formula(written: Written, formula: HeaderFormula, context: Context) -> I
         return
     scale = unit[0] if unit and own is not None else scale_of_a_power(written, own) if own else None
     other_base = _in_the_other_base(term)
+    is_of_an_angle = any(quantities[name].is_an_angle for name in term.names)
     misreadings = []
     if other_base != term and not formula.says_log:
         story = "takes the logarithm to the wrong base: ln is the natural one, and log10 the one to base 10"
         misreadings = [Misreading(Cause.CONVENTION, story, one) for one in _in_any_units(other_base, context.units)]
     for meant in [term, other_base] if formula.says_log else [term]:
-        methods = (Method.of(meant),) if scale else tuple(_in_any_units(meant, context.units))
+        methods = (Method.of(meant),) if scale or is_of_an_angle else tuple(_in_any_units(meant, context.units))
         noun = f"value of {written.header}"
         yield Meaning(
             quantity=Quantity(name=str(meant), noun=noun, names=(), dimensions=own, methods=methods),

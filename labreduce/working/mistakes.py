@@ -210,5 +210,6 @@ class Mistakes:
         yield Mistake(Cause.FORMULA, f"leaves out {noun}", self._with(name, np.ones_like(value)))
         for power, what in _WRONG_POWERS.items():
             yield Mistake(Cause.FORMULA, f"has a formula in which {noun} {what}", self._with(name, value**power))
+        yield Mistake(Cause.FORMULA, f"doubles {noun} in place of squaring it", self._right * 2 / np.abs(base))
         for change in (1, -1, 0.5, -0.5, 2, -2):
             yield Mistake(Cause.FORMULA, f"has the wrong power of {noun}", self._right * np.abs(base) ** change)

@@ -1,5 +1,6 @@
 """All that a student might calculate from one group's readings, and every valid way to each."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -22,6 +23,7 @@ from labreduce.quantities.arrays import Real, Values
 from labreduce.quantities.kinds import Variable
 
 _SHARED_STEPS = Path(__file__).with_name("steps.toml")
+_A_VELOCITY = re.compile(r"[uUvV]\d?")
 _SUPPOSED = {"gravity": STANDARD_GRAVITY}
 _SUPPOSED_OF_WATER = {"density": 998.2}  # kg/m³, where the results did not need it
 
@@ -187,6 +189,8 @@ def _add_step(catalogue: Catalogue, name: str, written: Mapping[str, Any]) -> No
     terms = [_parsed(formula) for formula in written.get("formulas", ()) if applies(formula)]
     mistakes = [Method.of(_parsed(one), story) for one, story in written.get("mistakes", {}).items() if applies(one)]
     names = tuple(text.strip() for text in written.get("names", "").split(",") if text.strip())
+    if "velocity" in name:  # any of its letters, with the same number
+        names += tuple(letter + one[1:] for one in names if _A_VELOCITY.fullmatch(one) for letter in "uUvV")
     known = catalogue.quantities.get(name)
     if known is None and not terms:
         return

@@ -32,6 +32,7 @@ _WORD_AS_A_SUBSCRIPT = re.compile(
 )
 _UNIT_WITH_A_ROOT = re.compile(r"\s[(\[]((?:[ms/]|\^\(?[\d./]+\)?)+)[)\]]$")
 _BARE_FRACTION = re.compile(r"\^(\d/\d)")
+_OF_A_BAND = frozenset({"worked", "actual", "reading", "filler", "table"})
 _FEWEST_ROWS = 2  # of a table of working; a shorter one holds single values
 
 
@@ -194,11 +195,16 @@ def _counts_rows(column: SheetColumn) -> bool:
     return column.is_a_count or (column.unit is None and is_whole and says_only_that)
 
 
+def _band_over(column: SheetColumn) -> str:
+    """A heading such as `Derived`, which stands over several columns and names nothing; or else empty."""
+    first, *others = column.header_cells or ("",)
+    is_shared = sum(one.written[:1] == (first,) for one in column.table.headers) > 1
+    names_nothing = lexicon_with({}).read(first).concepts <= _OF_A_BAND
+    return first if others and is_shared and names_nothing else ""
+
+
 def _as_typed(column: SheetColumn) -> str:
-    """Without a heading that stands over several columns, such as `Derived`."""
-    cells = column.header_cells
-    is_a_band = len(cells) > 1 and sum(one.written[:1] == cells[:1] for one in column.table.headers) > 1
-    return " ".join(cells[1:] if is_a_band and not cells[1].isdigit() else cells) or column.label
+    return " ".join(column.header_cells).removeprefix(_band_over(column)).strip() or column.label
 
 
 def _dimensions_with_a_root(column: SheetColumn) -> Dimensions | None:
@@ -210,9 +216,10 @@ def _dimensions_with_a_root(column: SheetColumn) -> Dimensions | None:
 
 
 def _with_a_plain_name(column: SheetColumn) -> SheetColumn:
-    """`Qideal` as `Q ideal`, and without a unit that has a root."""
-    text = _WORD_AS_A_SUBSCRIPT.sub(r"\1 \2", _UNIT_WITH_A_ROOT.sub("", column.phrase.text))
-    return column if text == column.phrase.text else replace(column, phrase=lexicon_with({}).read(text))
+    """`Qideal` as `Q ideal`; without a heading over several columns, or a unit that has a root."""
+    text = column.phrase.text.removeprefix(_band_over(column)).strip()
+    text = _WORD_AS_A_SUBSCRIPT.sub(r"\1 \2", _UNIT_WITH_A_ROOT.sub("", text))
+    return column if text in ("", column.phrase.text) else replace(column, phrase=lexicon_with({}).read(text))
 
 
 def _overlap(first: Table, second: Table) -> bool:
