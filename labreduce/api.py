@@ -1,6 +1,6 @@
 """The Python interface, for notebooks and scripts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
@@ -15,6 +15,7 @@ from labreduce.declare import Experiment
 from labreduce.detect import config_with_answers
 from labreduce.detect.answers import with_answers
 from labreduce.errors import InputError
+from labreduce.loggers import folder_and_choice
 from labreduce.store.manifest import EXPERIMENT_COPY
 from labreduce.store.results import Results
 from labreduce.store.sessions import SessionOrigin
@@ -35,7 +36,7 @@ def run(
     config
         The path of a YAML config, or a mapping with the same keys. A mapping's paths start from the current folder.
     data
-        The readings to use in place of the config's `data`: the path of a data file, a dict of columns, or a
+        The readings to use in place of the config's `data`: the path of a data file or of logs, a dict of columns, or a
         DataFrame. The name of a column carries its unit, as in ``"head (mm)"``. A path starts from the current folder,
         and is read with the options that the config gives for its own file, such as `sheet`.
     experiment
@@ -76,7 +77,7 @@ def run(
 
 
 def run_sheet(
-    sheet: PathLikeText,
+    sheet: PathLikeText | Sequence[PathLikeText],
     *,
     experiment: ExperimentLike | None = None,
     rig: ConfigLike | None = None,
@@ -88,7 +89,7 @@ def run_sheet(
     Parameters
     ----------
     sheet
-        The path of a text file or a workbook.
+        The path of a data file. For a logger's run: a folder, a zip, a pattern or a list of its files.
     experiment
         Its name, where the sheet does not show it; the path of a file that declares one; or an `Experiment`.
     rig
@@ -104,10 +105,10 @@ def run_sheet(
         If the sheet cannot be used. If it leaves anything open, the message lists every answer that is wanted.
     """
     reader = Reader()
-    session = pipeline.SheetSession(
-        Path(sheet), folder=None, rig=None if rig is None else _load(rig, reader), reader=reader
-    )
-    said = {key: str(value) for key, value in (answers or {}).items()}
+    paths = [sheet] if isinstance(sheet, str | PathLike) else sheet
+    path, said = folder_and_choice(list(map(Path, paths)))
+    session = pipeline.SheetSession(path, folder=None, rig=None if rig is None else _load(rig, reader), reader=reader)
+    said |= {key: str(value) for key, value in (answers or {}).items()}
     if experiment:
         said["experiment"] = _as_written(experiment, reader)
     return session.reduce(session.detect(said), draws=monte_carlo)

@@ -11,7 +11,7 @@ import pandas as pd
 from labreduce.analysis.analyse import analyse
 from labreduce.analysis.outcome import Part
 from labreduce.config.files import Reader, locate, relative, valid_text
-from labreduce.config.schema import Config, check_config
+from labreduce.config.schema import Config, LogKeys, check_config
 from labreduce.config.tree import Place, Tree
 from labreduce.config.yaml_text import parse_yaml
 from labreduce.dataset.build import Dataset, clean
@@ -23,6 +23,7 @@ from labreduce.experiments import experiment_of, is_a_file_name
 from labreduce.limits import FILE_BYTES
 from labreduce.loggers import LoggerFile, is_folder, open_file, open_folder, picks_lines, read_data
 from labreduce.report.compose import compose, shown_results
+from labreduce.report.logs import points_json, runs_of, with_logs
 from labreduce.report.own_text import read_own_text
 from labreduce.store.manifest import EXPERIMENT_COPY, SESSION_CONFIG
 from labreduce.store.results import LmfitResults, Results
@@ -92,12 +93,15 @@ def reduce(tree: Tree, reader: Reader, data: Data = None, draws: int = 0) -> Res
     analysis.findings += own_text.findings
     working = checked_steps(analysis, reader, data if isinstance(data, DataFile) else None)
     stored = results_json(analysis, reader) | {"working": plain([step.to_json() for step in working])}
+    logs = runs_of(dataset)
+    if logs:
+        stored["operating_points"] = plain(points_json(logs))
     shown = shown_results(analysis)
     return Results(
         data=stored,
         findings=analysis.findings,
         _shown=shown,
-        _document=compose(analysis, shown, own_text, stored["provenance"], working),
+        _document=with_logs(compose(analysis, shown, own_text, stored["provenance"], working), logs),
         _rows=reduced_table(analysis),
         _inputs=tuple(reader.files_read),
         _experiment_text=dataset.sheet.experiment.file_text,
@@ -172,7 +176,12 @@ class SheetSession:
         read = {**self._reader.files_read, **reader.files_read}
         self._reader.seen = read
         inputs = tuple(path.absolute() for path in read)
-        return replace(results, _config_text=text, _inputs=inputs, _origin=SessionOrigin.of(sheet=self.sheet))
+        return replace(results, _config_text=text, _inputs=inputs, _origin=SessionOrigin.of(sheet=self._mark(tree)))
+
+    def _mark(self, tree: Tree) -> Path:
+        """What tells this session from others: the sheet, or the first of the files that were chosen from a folder."""
+        log = check_config(tree).settings.data[0].log
+        return self.sheet / log.files[0] if log and log.files and self._content is None else self.sheet
 
     def clean(self, detection: Detection) -> Dataset:
         """The rows that `reduce` would fit, and those set aside. Raises `OpenQuestions` if any are left."""
@@ -192,7 +201,7 @@ class SheetSession:
         sources = config["data"]
         file: dict[str, Any] = {"file": self._name_for(self.sheet)}
         if isinstance(self._cells, LoggerFile) and self._cells.run:
-            file["log"] = (given.tree.data["data"].get("log") or {}) | self._cells.run.choices()
+            file["log"] = self._cells.run.choices(given.source.log or LogKeys())
         config = config | {"data": [one | file for one in sources] if isinstance(sources, list) else sources | file}
         if is_a_file_name(str(config.get("experiment"))):
             original = given.tree.path(config["experiment"], "experiment")

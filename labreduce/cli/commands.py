@@ -1,5 +1,6 @@
 """The commands for one session: `run` and its stages, `predict` and `list`."""
 
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ from labreduce.cli.console import (
     say_notices,
     say_table,
     set_option,
+    show_progress_of_logs,
 )
 from labreduce.report.formats import FORMATS
 
@@ -52,7 +54,8 @@ def _results_folder(config: Path, out: Path | None) -> Path:
     """The folder to write to. It is put right now if a killed run left it unfinished, since this run may yet fail."""
     from labreduce.store.folder import recover
 
-    folder = out or Path("reports", config.stem)
+    name = os.path.basename(os.path.abspath(config)) if os.path.isdir(config) else config.stem
+    folder = out or Path("reports", name)
     say_notices(recover(folder))
     return folder
 
@@ -86,7 +89,7 @@ def _say_preview(preview: "Preview", what: str) -> None:
 
 
 @click.command()
-@click.argument("file", metavar="SHEET|CONFIG", type=click.Path(path_type=Path))
+@click.argument("files", metavar="SHEET|CONFIG|LOGS...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option(
     "--experiment", metavar="NAME|FILE", help="If the sheet does not show which it is; or a file of your own."
 )
@@ -98,7 +101,7 @@ def _say_preview(preview: "Preview", what: str) -> None:
 @_strict_option
 def run(
     *,
-    file: Path,
+    files: tuple[Path, ...],
     experiment: str | None,
     rig: Path | None,
     pairs: tuple[str, ...],
@@ -107,12 +110,18 @@ def run(
     draws: int | None,
     strict: bool,
 ) -> None:
-    """Reduce one session and write its report, from a sheet of readings or from a config."""
+    """Reduce one session and write its report, from a sheet of readings or from a config.
+
+    A logger's files are one session too: give their folder, a zip, a pattern, or the files themselves.
+    """
     from labreduce.config.files import is_sheet
+    from labreduce.loggers import folder_and_choice
     from labreduce.report.formats import check_formats
 
+    file, chosen = folder_and_choice(files)
     folder, wanted = _results_folder(file, out), check_formats(formats)
-    answers = answers_from(pairs, experiment)
+    answers = chosen | answers_from(pairs, experiment)
+    show_progress_of_logs()
     if is_sheet(file):
         results = _reduce_sheet(file, folder, rig=rig, answers=answers, draws=draws or 0)
     elif rig:
@@ -162,6 +171,7 @@ def predict(config: Path, out: Path | None, formats: str, draws: int | None, str
 def fit(config: Path, out: Path | None, draws: int | None) -> None:
     """Stop after the fit: the results, without a report."""
     folder = _results_folder(config, out)
+    show_progress_of_logs()
     results = labreduce.run(config, monte_carlo=draws or 0)
     _write_and_show(results, folder, formats=None, is_default=out is None)
 

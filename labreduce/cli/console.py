@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import textwrap
+import time
 import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -50,6 +51,8 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # all but the
 _WIDEST_LINE = 120
 _MOST_FINDINGS = 20
 _INDENT = "    "
+_SECONDS_TO_PROGRESS = 1.0
+_SECONDS_BETWEEN_LINES = 5.0
 
 _output_errors: list[OSError] = []
 
@@ -154,6 +157,30 @@ def say_table(rows: Iterable[Sequence[str]]) -> None:
     for row in table:
         padded = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
         say("  " + "  ".join(padded).rstrip())
+
+
+def show_progress_of_logs() -> None:
+    """For the rest of this command, count a run's files as they are read, once that has taken a moment.
+
+    A terminal shows the count in place. Any other stream gets a line now and then.
+    """
+    from labreduce.loggers import showing_progress
+
+    in_place = sys.stderr is not None and sys.stderr.isatty()
+    due, has_begun = 0.0, False
+
+    def show(done: int, count: int) -> None:
+        nonlocal due, has_begun
+        is_last = done == count
+        if not done:
+            due = time.monotonic() + _SECONDS_TO_PROGRESS
+        if count > 1 and (has_begun if is_last else time.monotonic() >= due):
+            back = "\r" if in_place else ""
+            with suppress(OSError):
+                click.echo(f"{back}Read {done:,} of {count:,} files", err=True, nl=is_last or not in_place)
+            due, has_begun = time.monotonic() + (0 if in_place else _SECONDS_BETWEEN_LINES), not is_last
+
+    click.get_current_context().with_resource(showing_progress(show))
 
 
 # What a sheet does not say: the options that answer it, and asking a person at a terminal for the rest.

@@ -297,10 +297,10 @@ def read_column(table: Table, item: Input, keys: ColumnKeys, columns: list[int],
         given.shared.append(
             ErrorSource(f"the scale of {item.phrase}", {name: net * scale.spread * reading.unit.factor})
         )
-    if len(columns) == 1:
-        given.typed = typed
-    else:
+    if len(columns) > 1:
         _add_scatter_of_repeats(given, table, repeats)
+    elif not table.averaging:  # nobody typed a logger's means, so no digit of theirs can have slipped
+        given.typed = typed
     if keys.uncertainty:
         after_scale = replace(reading.unit, factor=per_typed) if scale.unit.text else None
         of_one_reading = np.abs(reader.uncertainty(keys.uncertainty, net, after_scale) * per_typed)

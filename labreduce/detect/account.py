@@ -7,7 +7,7 @@ from labreduce.detect.curve import Entry, SheetCurve
 from labreduce.detect.group_curves import SheetReading
 from labreduce.detect.questions import Question
 from labreduce.detect.unused import columns_in_use
-from labreduce.errors import listing, quoted
+from labreduce.errors import counted, listing, quoted
 from labreduce.tables.grid import Cell
 
 # How a sheet was read, in a few lines for a person to check.
@@ -46,6 +46,8 @@ def _heading(curve: SheetCurve) -> str:
     sheet = f" of {quoted(keys['sheet'])}" if "sheet" in keys else ""
     name = curve.name or curve.region.label
     place = curve.region.table.place_in_report or f"cells {keys['range']}{sheet}"
+    if curve.region.table.averaging:
+        place = counted(len(curve.region.table), "operating point")
     return f"{quoted(name) + ', ' if name else ''}{place}"
 
 

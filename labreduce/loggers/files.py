@@ -1,6 +1,8 @@
 """The files of a run, in a folder or a zip. They are read one at a time."""
 
+import glob
 import io
+import json
 import math
 import os
 import re
@@ -9,16 +11,18 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeVar
 
 from labreduce import limits
-from labreduce.config.files import SHEET_ENDINGS, Reader, valid_text
+from labreduce.config.files import CONFIG_ENDINGS, SHEET_ENDINGS, Reader, is_sheet, relative, valid_text
 from labreduce.config.zips import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Allowance, open_zip
 from labreduce.errors import InputError
 from labreduce.tables.workbook_limits import ZIP_START
 
 _OTHER_ENDINGS = re.compile(r"|\.log|\.prn|\.out|\.\d.*")  # `run.001`, and `U=14.5mps` with no ending at all
+_WILDCARD = re.compile(r"[*?]")
 _MARKS_OF_RESULTS = (".labreduce.json", ".labreduce-batch.json")
 _PARTS_OF_A_DOCUMENT = ("[Content_Types].xml", "mimetype", "content.xml", "xl/", "word/")
 _OWN_TABLES = ("reduced.csv", "clean.csv", "table.csv")  # where the results were written among the logs
@@ -80,6 +84,40 @@ def _names_under(folder: Path) -> list[str]:
         elif not count:
             names += (name for name in own if may_hold_readings(name) and name not in _OWN_TABLES)
     return names
+
+
+def folder_and_choice(paths: Sequence[Path]) -> tuple[Path, dict[str, str]]:
+    """Some files or patterns as one sheet, and the answer that chooses them from their folder if there are several."""
+    if not paths:
+        raise InputError("no file is given.")
+    files = list(dict.fromkeys(file for path in paths for file in _matches(path)))
+    if len(files) > 1:
+        files = [file for file in files if may_hold_readings(file.name) or file.suffix in CONFIG_ENDINGS] or files
+    if len(files) == 1:
+        return files[0], {}
+    for file in files:
+        if not os.path.isfile(file) or not is_sheet(file):
+            raise InputError(
+                f"{file} is not a data file. Give one config, one sheet, one folder, or the files of one logger's "
+                "run. For several sessions, use `labreduce batch`."
+            )
+    try:
+        folder = Path(relative(Path(os.path.commonpath([file.absolute().parent for file in files])), Path()))
+    except ValueError:
+        raise InputError("these files are on different drives. Copy them into one folder.") from None
+    names = sorted((relative(file, folder) for file in files), key=natural_order)
+    return folder, {"data.log.files": json.dumps(names, ensure_ascii=False)}
+
+
+def _matches(path: Path) -> list[Path]:
+    """Windows leaves it to each program to expand a pattern."""
+    if os.path.lexists(path) or not _WILDCARD.search(str(path)):
+        return [path]
+    found = islice(glob.iglob(str(path)), limits.LOG_FILES + 1)
+    matches = sorted(Path(name) for name in found if os.path.isfile(name))
+    if not matches:
+        raise InputError(f"no file matches {path}. Check the name.")
+    return matches
 
 
 def is_archive(content: bytes) -> bool:

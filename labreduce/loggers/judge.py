@@ -28,10 +28,15 @@ def are_operating_points(logs: Sequence[Summary], choices: LogKeys) -> bool:
 
 
 def is_steady(log: Summary) -> bool:
-    """Whether one of several logs gives operating points."""
+    """Whether one of several logs speaks for their being operating points."""
+    return is_usable(log) and (log.is_stated or log.steady_share >= _STEADY_SHARE)
+
+
+def is_usable(log: Summary) -> bool:
+    """Whether one of several logs gives operating points, if the others do. It may drift."""
     if log.is_stated:
         return True
-    if log.steady_share < _STEADY_SHARE:
+    if log.usable_share < _STEADY_SHARE:
         return False
     if len(log.stretches) > 1:
         return _is_long(log) and has_noise(log)

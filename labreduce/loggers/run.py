@@ -11,7 +11,7 @@ from labreduce.config.schema import LogKeys
 from labreduce.declare import Finding, note, warning
 from labreduce.errors import InputError, counted, listing, quoted, suggestion
 from labreduce.loggers.channels import Channels
-from labreduce.loggers.judge import is_steady
+from labreduce.loggers.judge import is_usable
 from labreduce.loggers.log import cell_text, sheet_of
 from labreduce.loggers.points import Point, SettingColumn, common_notes, setting_columns, under_headers, usual_headers
 from labreduce.loggers.settings import series_of, stem_of
@@ -36,23 +36,19 @@ class LoggedRun(Averaging):
     points: Sequence[Point]
     at_rest: Sequence[Point]
 
-    def choices(self) -> dict[str, Any]:
-        """The keys of `data.log` that repeat it."""
-        cut = [log for log in self.logs if [stretch.samples for stretch in log.stretches] != [range(log.count)]]
+    def choices(self, stated: LogKeys) -> dict[str, Any]:
+        """The keys of `data.log` that repeat it, from those that the user `stated`."""
+        cut = [log for log in self.logs if not log.is_used_whole or log.name in stated.stretches]
         names = [header.name for header in self.headers]
         keys = {
-            "points": "files",
+            "files": stated.files,
+            "skip": stated.skip,
+            "points": stated.points or ("stretches" if cut else "files"),
             "stretches": {log.name: [written_span(stretch.samples) for stretch in log.stretches] for log in cut},
             "zero": [point.name for point in self.at_rest] or NONE,
             "idle": [_reference(names, position) for position in sorted(self.idle)] or NONE,
         }
         return {key: value for key, value in keys.items() if value}
-
-    def account(self) -> str:
-        """In one line."""
-        samples = sum(log.count for log in self.logs)
-        logs = f"{counted(samples, 'sample')} in {counted(len(self.logs), 'log')}"
-        return f"Logs: {logs}, averaged into {counted(len(self.points), 'operating point')}"
 
 
 def _reference(names: Sequence[str], position: int) -> str:
@@ -76,7 +72,7 @@ def table_of_points(
     if not points:
         raise InputError("every log is named under `zero`, so no operating point is left.")
     settings = setting_columns(points, headers)
-    if not are_listed:
+    if not (are_listed or choices.points):
         _check_folders(points, settings)
     channels = Channels(headers, points)
     idle = _idle(channels, choices.idle)
@@ -125,7 +121,7 @@ def _check_names(logs: Sequence[Summary], choices: LogKeys) -> None:
 
 def _usable(summaries: Sequence[Summary], is_chosen: bool) -> tuple[list[Summary], list[Finding]]:
     """The logs under their usual headers, with no stretches for one that is never steady."""
-    steady = [log for log in summaries if log.stretches and (is_chosen or is_steady(log) or len(summaries) == 1)]
+    steady = [log for log in summaries if log.stretches and (is_chosen or is_usable(log) or len(summaries) == 1)]
     if not steady:
         raise InputError(
             "no steady stretch was found. Give the stretches under `data.log.stretches`, or keep every sample with "
@@ -143,6 +139,13 @@ def _usable(summaries: Sequence[Summary], is_chosen: bool) -> tuple[list[Summary
             message = (
                 f"{log.name} is left out: it is too short, or is not steady for long enough. Look at the figure of "
                 "the logs. To use a part of it, give that under `data.log.stretches`."
+            )
+            findings.append(warning("row_unusable", message))
+        elif log.unsteady:
+            spans = listing((written_span(stretch.samples) for stretch in log.unsteady), most=_NAMES_LISTED)
+            message = (
+                f"Samples {spans} of {log.name} are left out, since they are not steady. Look at the figure of the "
+                "logs, and check that no setting is lost. To use them, give the stretches under `data.log.stretches`."
             )
             findings.append(warning("row_unusable", message))
         logs.append(log)
@@ -185,7 +188,8 @@ def _check_folders(points: Sequence[Point], settings: Sequence[SettingColumn]) -
     if len(folders) > 1 and not by_setting:
         raise InputError(
             f"the logs are in several folders ({listing(folders, most=_NAMES_LISTED)}), which may be different runs. "
-            "Name the folder of one run. For a class, use `labreduce batch`."
+            "Name the folder of one run. For a class, use `labreduce batch`. If they are one run, add "
+            "`--set data.log.points=stretches`."
         )
 
 
@@ -214,8 +218,10 @@ def _odd_names(points: Sequence[Point]) -> Iterator[Finding]:
 def _choices_told(run: LoggedRun, settings: Sequence[SettingColumn]) -> Iterator[Finding]:
     used = sum(len(point.stretch.samples) for point in (*run.points, *run.at_rest))
     unsteady = sum(log.count for log in run.logs) - used
-    left_out = f" {counted(unsteady, 'sample')} outside the steady stretches are left out." if unsteady > 1 else ""
-    yield note("inferred", f"{run.account().removeprefix('Logs: ')}. Each is one row, or line, of the fit.{left_out}")
+    left_out = f" Left out, as not steady: {counted(unsteady, 'sample')}." if unsteady else ""
+    samples = f"{counted(used + unsteady, 'sample')} in {counted(len(run.logs), 'log')}"
+    points = counted(len(run.points), "operating point")
+    yield note("inferred", f"The {samples} give {points}, each of which counts as one reading.{left_out}")
     if run.at_rest:
         names = listing((point.name for point in run.at_rest), most=_NAMES_LISTED)
         message = f"The flow is off in {names}, which gives the zeros and no operating point (`data.log.zero`)."

@@ -34,6 +34,8 @@ _MOST_CORRELATION = 0.99
 _OFF_AT_AN_END = 4.0  # standard deviations, by which the first or last sample of a transient is off
 _SETTLED = 0.2  # of the least step that matters: a channel that is nearer than this to its level has settled
 _SETTLING_MARGIN = 1.4  # times as long as a transient can be seen: its tail goes on beneath the noise
+_BRIEF = 0.2  # of a piece
+_WANDER = 0.04  # of a channel's level
 _SHORTEST_SHARE = 0.1  # of the length of the stretch that a typical sample is in
 
 
@@ -174,16 +176,22 @@ def _without_transients(samples: Array, piece: range, noise: Array, least: Least
     tolerance = np.maximum(scatter, _SETTLED * least.at(level))
     tolerance = np.where(tolerance > 0, tolerance, np.inf)
     off = (own - level[:, None]) / tolerance[:, None]
-    return piece[_transient(off) : len(piece) - _transient(off[:, ::-1])]
+    wander = _WANDER * np.abs(level) / tolerance
+    return piece[_transient(off, wander) : len(piece) - _transient(off[:, ::-1], wander)]
 
 
-def _transient(off: Array) -> int:
-    """How many samples at the start are not yet settled, from how far each is off in standard deviations."""
+def _transient(off: Array, wander: Array) -> int:
+    """How many samples at the start are not yet settled, from how far each is off in standard deviations.
+
+    A channel that is off for long, but by no more than its `wander`, is only wandering about its level.
+    """
     longest = 0
-    for channel in np.abs(off[np.abs(off[:, 0]) > _OFF_AT_AN_END]):
+    for position in np.flatnonzero(np.abs(off[:, 0]) > _OFF_AT_AN_END):
+        channel = np.abs(off[position])
         settled = 0
         while (channel[settled : 2 * settled + 1] > _OFF_AT_AN_END).any():  # it may overshoot, and swing back
             last_off = settled + int(np.flatnonzero(channel[settled : 2 * settled + 1] > _OFF_AT_AN_END)[-1])
             settled = last_off + int(np.argmax(np.append(channel[last_off:], 0) <= 1))
-        longest = max(longest, settled)
+        if settled < _BRIEF * len(channel) or channel[0] > wander[position]:
+            longest = max(longest, settled)
     return min(int(_SETTLING_MARGIN * longest), off.shape[1])

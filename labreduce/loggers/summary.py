@@ -1,5 +1,6 @@
 """All that is kept of a log once its samples have been averaged. Only one log's samples are in memory at a time."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -29,13 +30,16 @@ _LEAST_MOVE = 0.001  # of the range of a position
 # A channel that is on the move, as in a decay or a sweep.
 _LARGE_SPREAD = 0.03  # of its greatest level: that of a ramp by a tenth
 _SMOOTH, _SMOOTH_IF_SHORT = 8.0, 4.0  # its spread, over its scatter from one sample to the next
+_MOST_MOTION = 0.1  # of its greatest level: the spread of a ramp by a third. With less, it only drifts.
 _FEW_INDEPENDENT = 10
+_TREND_WINDOWS = 12
+_ONE_WAY_TREND = 0.85  # its net change from window to window, over all its changes. Turbulence turns back often.
 _FADING = 1.5  # the spread of the first half over that of the second, as in a damped oscillation
 _WIDE_SPREAD = 0.1  # of its level
 _ON_A_CURVE = 0.8  # the correlation of two wide channels that shows readings of a curve, in no order
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Stretch:
     """Some samples of a log that are one operating point. Arrays have a value for each column, in its own unit.
 
@@ -51,6 +55,8 @@ class Stretch:
         How far a straight line through the samples rises from the first to the last, and the uncertainty of that.
     missed
         How many samples are no number.
+    motion
+        For a channel that is on the move, as in a decay or a sweep, its spread over its greatest level; or else 0.
     """
 
     samples: range
@@ -64,6 +70,7 @@ class Stretch:
     drift_u: Array
     drift_dof: Array
     missed: Array
+    motion: float = 0.0
 
 
 class Trace(NamedTuple):
@@ -82,7 +89,9 @@ class Summary:
     Attributes
     ----------
     stretches
-        Those that are steady, or that the user chose.
+        Those that are steady, or nearly so; or that the user chose.
+    unsteady
+        Those that lie between two steps as an operating point does, but change too much to be one.
     is_stated
         The user chose them.
     is_scattered
@@ -96,6 +105,7 @@ class Summary:
     words: Mapping[int, Sequence[str]]
     clocks: Sequence[int]
     stretches: Sequence[Stretch]
+    unsteady: Sequence[Stretch]
     ticks_evenly: bool
     is_stated: bool
     is_scattered: bool
@@ -107,9 +117,21 @@ class Summary:
         return list(self.headers) != list(self.trace.headers)
 
     @property
+    def is_used_whole(self) -> bool:
+        return [stretch.samples for stretch in self.stretches] == [range(self.count)]
+
+    @property
     def steady_share(self) -> float:
         """Of its samples."""
-        return 0.0 if self.is_scattered else sum(len(stretch.samples) for stretch in self.stretches) / self.count
+        return self._share([stretch for stretch in self.stretches if not stretch.motion])
+
+    @property
+    def usable_share(self) -> float:
+        """Of its samples, with those that drift."""
+        return self._share(self.stretches)
+
+    def _share(self, stretches: Sequence[Stretch]) -> float:
+        return 0.0 if self.is_scattered else sum(len(stretch.samples) for stretch in stretches) / self.count
 
 
 def summarise(log: Log, choices: LogKeys) -> Summary:
@@ -120,7 +142,9 @@ def summarise(log: Log, choices: LogKeys) -> Summary:
     stretches = [blocks.averaged(samples) for samples in found]
     if stated is None and stretches:
         scale = np.nan_to_num(np.abs([stretch.mean for stretch in stretches])).max(axis=0)
-        stretches = [stretch for stretch in stretches if blocks.is_an_operating_point(stretch, scale)]
+        stretches = [replace(one, motion=blocks.motion(one, scale)) for one in stretches if blocks.is_collecting(one)]
+    unsteady = [stretch for stretch in stretches if stretch.motion > _MOST_MOTION]
+    stretches = [stretch for stretch in stretches if stretch.motion <= _MOST_MOTION]
     return Summary(
         name=log.name,
         count=len(log),
@@ -129,6 +153,7 @@ def summarise(log: Log, choices: LogKeys) -> Summary:
         words=log.words,
         clocks=log.clocks,
         stretches=stretches,
+        unsteady=unsteady,
         ticks_evenly=log.ticks_evenly,
         is_stated=stated is not None,
         is_scattered=stated is None and bool(stretches) and blocks.is_scattered(stretches),
@@ -156,7 +181,7 @@ class _Blocks:
 
     @classmethod
     def of(cls, log: Log) -> "_Blocks":
-        size = -(-len(log) // _MOST_BLOCKS)
+        size = math.ceil(len(log) / _MOST_BLOCKS)
         starts = np.arange(0, len(log), size)
         levels = np.array([_block_means(column, starts) for column in log.columns])
         x = starts.astype(np.float64) + 1 if log.seconds is None else _block_means(log.seconds, starts)
@@ -190,7 +215,7 @@ class _Blocks:
         return [range(blocks.start * self.size, min(blocks.stop * self.size, len(self.log))) for blocks in found]
 
     def _blocks_of(self, samples: range) -> slice:
-        return slice(samples.start // self.size, -(-samples.stop // self.size))
+        return slice(samples.start // self.size, math.ceil(samples.stop / self.size))
 
     def averaged(self, samples: range) -> Stretch:
         raw = [column[samples.start : samples.stop] for column in self.log.columns]
@@ -225,28 +250,34 @@ class _Blocks:
             missed=missed,
         )
 
-    def is_an_operating_point(self, stretch: Stretch, scale: Array) -> bool:
-        """No channel is on the move, and any balance is collecting. `scale` is the greatest level of each column."""
-        levels = self.searched[:, self._blocks_of(stretch.samples)]
-        for position in self.collected:
-            if np.median(levels[position]) < _IDLE_BALANCE * np.percentile(self.searched[position], _STEP_PERCENTILE):
-                return False
+    def is_collecting(self, stretch: Stretch) -> bool:
+        """False while a balance waits for the flow, or is emptied."""
+        rates = self.searched[list(self.collected)]
+        usual = np.percentile(rates, _STEP_PERCENTILE, axis=1)
+        return bool((np.median(rates[:, self._blocks_of(stretch.samples)], axis=1) >= _IDLE_BALANCE * usual).all())
+
+    def motion(self, stretch: Stretch, scale: Array) -> float:
+        """That of `Stretch`. `scale` is the greatest level of each column."""
         is_large = self.channels & ~self._of(dimensions.TEMPERATURE) & (stretch.spread > _LARGE_SPREAD * scale)
-        is_short = len(self.log) < LONG
-        if is_short and not self.log.ticks_evenly:
-            return not is_large.any()
-        for position in np.flatnonzero(is_large).tolist():
-            own = levels[position]
-            if position in self.collected:
-                moves = abs(stretch.drift[position]) > _UNSTEADY_FLOW * stretch.mean[position]
-            else:
-                raw = self.log.columns[position][stretch.samples.start : stretch.samples.stop]
-                is_smooth = stretch.spread[position] > (_SMOOTH_IF_SHORT if is_short else _SMOOTH) * _roughness(raw)
-                fades = own[: len(own) // 2].std() > _FADING * own[len(own) // 2 :].std()
-                moves = is_smooth and (is_short or fades or stretch.independent[position] < _FEW_INDEPENDENT)
-            if moves:
-                return False
-        return True
+        if is_large.any() and len(self.log) < LONG and not self.log.ticks_evenly:
+            return np.inf
+        moving = [position for position in np.flatnonzero(is_large).tolist() if self._moves(stretch, position, scale)]
+        return max((float(stretch.spread[position] / scale[position]) for position in moving), default=0.0)
+
+    def _moves(self, stretch: Stretch, position: int, scale: Array) -> bool:
+        if position in self.collected:
+            return bool(abs(stretch.drift[position]) > _UNSTEADY_FLOW * stretch.mean[position])
+        spread, is_short = stretch.spread[position], len(self.log) < LONG
+        roughness = _roughness(self.log.columns[position][stretch.samples.start : stretch.samples.stop])
+        if spread <= (_SMOOTH_IF_SHORT if is_short else _SMOOTH) * roughness:
+            return False
+        levels = self.searched[position, self._blocks_of(stretch.samples)]
+        changes = np.diff(_block_means(levels, _starts(len(levels), _TREND_WINDOWS)))
+        goes_one_way = abs(changes.sum()) > _ONE_WAY_TREND * np.abs(changes).sum()
+        fades = levels[: len(levels) // 2].std() > _FADING * levels[len(levels) // 2 :].std()
+        is_a_sweep = spread > _MOST_MOTION * scale[position] and stretch.independent[position] < _FEW_INDEPENDENT
+        swings_and_fades = fades and stretch.independent[position] >= _FEW_INDEPENDENT
+        return bool(is_short or goes_one_way or is_a_sweep or swings_and_fades)
 
     def is_scattered(self, stretches: Sequence[Stretch]) -> bool:
         longest = max(stretches, key=lambda stretch: len(stretch.samples))
@@ -263,9 +294,14 @@ class _Blocks:
         return bool((np.abs(np.asarray(np.corrcoef(within))[differ_in_kind]) > _ON_A_CURVE).any())
 
     def trace(self) -> Trace:
-        starts = np.arange(0, len(self.x), -(-len(self.x) // _TRACE_POINTS))
+        starts = _starts(len(self.x), _TRACE_POINTS)
         values = np.add.reduceat(self.levels, starts, axis=1) / np.diff(starts, append=len(self.x))
         return Trace(self.x[starts], values.astype(np.float32), self.log.headers, self.log.seconds is not None)
+
+
+def _starts(count: int, most: int) -> Index:
+    """Of at most so many blocks, all but the last of one size."""
+    return np.arange(0, count, math.ceil(count / most))
 
 
 def _block_means(column: Array, starts: Index) -> Array:
@@ -320,7 +356,7 @@ def _flow_header(header: Header) -> Header:
 
 
 def _accumulates(levels: Array) -> bool:
-    starts = np.arange(0, len(levels), -(-len(levels) // _STEPS_JUDGED))
+    starts = _starts(len(levels), _STEPS_JUDGED)
     steps = np.diff(_block_means(levels, starts))
     if not len(steps) or np.ptp(levels) <= _LEAST_COLLECTED * np.abs(levels).max():
         return False
@@ -330,7 +366,7 @@ def _accumulates(levels: Array) -> bool:
 
 def _rate(levels: Array, seconds: Array) -> Array:
     """Over a window that is wide enough for the noise; positive the way that the reading mostly goes."""
-    usual_step = np.abs(np.diff(levels[:: -(-len(levels) // _STEPS_JUDGED)])).mean() * _STEPS_JUDGED / len(levels)
+    usual_step = np.abs(np.diff(levels[_starts(len(levels), _STEPS_JUDGED)])).mean() * _STEPS_JUDGED / len(levels)
     wanted = _roughness(levels) / (np.sqrt(2) * _RATE_NOISE * usual_step)
     reach = max(1, int(min(np.ceil(wanted), _WIDEST_WINDOW * len(levels))))
     middle = np.clip(np.arange(len(levels)), reach, len(levels) - 1 - reach)

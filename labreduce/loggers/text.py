@@ -189,6 +189,7 @@ def text_log(name: str, content: bytes, source: DataKeys) -> Log | None:
         return None  # the commas may be decimal marks too
     rows = [[cell.lstrip(_COMMENT_SIGNS + " ") or cell for cell in above[line]] for line in lines]
     headers = read_headers([(row + [""] * width)[:width] for row in rows]) if rows else [Header()] * width
+    headers = _with_waveforms_named(headers)
 
     try:
         frame = text.frame(first, width, separator, decimal)
@@ -198,6 +199,17 @@ def text_log(name: str, content: bytes, source: DataKeys) -> Log | None:
     if _has_titles(others[others.index < len(frame) - _FOOTER_LINES], rows):
         return None
     return replace(log, notes=above[: lines[0] if lines else first])
+
+
+def _with_waveforms_named(headers: list[Header]) -> list[Header]:
+    """LabVIEW calls the channels of a waveform `Y[0]` and `Y[1]`. Those are no units, and the Y no symbol."""
+    waveforms = [header for header in headers if header.name == "Y" and (header.unit or "").isdigit()]
+
+    def named(header: Header) -> Header:
+        name = f"Signal {header.unit}" if len(waveforms) > 1 else "Signal"
+        return replace(header, name=name, unit=None, parts=header.written)
+
+    return [named(header) if header in waveforms else header for header in headers]
 
 
 def _without_empty_end(cells: list[str]) -> list[str]:
