@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -157,7 +158,13 @@ def _in_the_stated_unit(curve: SheetCurve, role: Role, columns: Sequence[SheetCo
     """A user who gives an input's unit means a column that has none."""
     unit = known_unit(curve.stated.columns.get(role.name, ColumnKeys()).unit or "")
     plain = [column for column in columns if column.unit is None and not column.is_a_count]
-    return [replace(column, unit=unit) for column in plain] if unit and plain else list(columns)
+    return [_in_unit(column, unit) for column in plain] if unit and plain else list(columns)
+
+
+@lru_cache(maxsize=64)
+def _in_unit(column: SheetColumn, unit: Unit) -> SheetColumn:
+    """The same object for every role, so that no two of them can both take it."""
+    return replace(column, unit=unit)
 
 
 def _open_roles(given: SheetCurve, by_words: SheetCurve) -> Iterator[Role]:
