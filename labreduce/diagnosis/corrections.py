@@ -206,8 +206,10 @@ class Cell(NamedTuple):
 
 
 def cells_of(sheet: Sheet, given: Given, row: int) -> Iterator[Cell]:
-    """The cells with numbers that give an input of one table, in a row of the sheet."""
+    """The typed numbers that give an input of one table, in a row of the sheet. A logger's means are none."""
     table, own_row = sheet.table_and_row(row)
+    if table.averaging:
+        return
     numbers = {}
     for column in (*given.columns, given.minus_column):
         text = "" if column is None else str(table.body.cells[own_row, column])
