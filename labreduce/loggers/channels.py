@@ -36,7 +36,7 @@ _NEAR_ITS_ZERO = 0.5  # of a gauge's greatest reading. A pump with its valve shu
 
 _DRIFT = 0.01  # of a channel's level
 _LEAST_LEVEL = 0.1  # of the greatest, for a point at which a channel reads nearly nothing
-_DRIFT_BY_CHANCE = 0.001  # in one channel of one point
+_DRIFT_BY_CHANCE = 0.005  # in one channel, at any of its points
 _TEMPERATURE_DRIFT = 1.0  # degrees
 _ZERO_DRIFT_IN_STANDARD_ERRORS = 5.0
 _POINTS_NAMED = 4
@@ -179,7 +179,7 @@ class Channels:
     @cached_property
     def _drifts(self) -> Array:
         """Zero where chance would explain it."""
-        critical = stdtrit(np.maximum(self._table("drift_dof"), 1), 1 - _DRIFT_BY_CHANCE / 2)
+        critical = stdtrit(np.maximum(self._table("drift_dof"), 1), 1 - _DRIFT_BY_CHANCE / len(self.points) / 2)
         drift = self._table("drift")
         return np.where(np.abs(drift) > critical * self._table("drift_u"), drift, 0.0)
 

@@ -120,11 +120,11 @@ class Log:
         return sheet_of(self.notes, self.headers, [list(row) for row in zip(*cells, strict=True)], sheet)
 
 
-def cell_text(value: float, words: Sequence[str] | None = None, figures: int = 10) -> str:
+def cell_text(value: float, words: Sequence[str] | None = None) -> str:
     """A number, or the word that it stands for."""
     if not np.isfinite(value):
         return "n/a"
-    return words[round(value)] if words else f"{value:.{figures}g}"
+    return words[round(value)] if words else f"{value:.10g}"
 
 
 def sheet_of(notes: Sequence[Sequence[str]], headers: Sequence[Header], rows: list[list[str]], sheet: str = "") -> Grid:

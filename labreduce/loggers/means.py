@@ -14,7 +14,7 @@ from labreduce.quantities.arrays import Array
 _FEWEST_COSINES = 3
 _MOST_COSINES = 100
 _SAMPLES_PER_COSINE = 4  # independent ones. With more cosines, the quickest would be damped by the correlation.
-_ROUNDS = 3  # the number of cosines and the number of independent samples each depend on the other
+_ROUNDS = 4  # the number of cosines and the number of independent samples each depend on the other
 
 
 class Scatter(NamedTuple):
@@ -35,10 +35,11 @@ def scatter_of_means(samples: Array, skipped: int = 0) -> Scatter:
     mean_squares = np.cumsum(cosines[:, :most] ** 2, axis=1) / np.arange(1, most + 1)
     variance, channels = samples.var(axis=1), np.arange(len(samples))
     dof, independent = np.full(len(samples), most), np.full(len(samples), float(count))
-    for _ in range(_ROUNDS + 1):
+    of_the_mean = np.zeros(len(samples))
+    for _ in range(_ROUNDS):
         wanted = np.maximum(independent // _SAMPLES_PER_COSINE, _FEWEST_COSINES)
         dof = np.minimum(dof, wanted).astype(int)
-        of_the_mean = mean_squares[channels, dof - 1] / count
+        of_the_mean = np.maximum(of_the_mean, mean_squares[channels, dof - 1] / count)  # damping only ever lowers it
         independent = np.divide(variance, of_the_mean, out=np.full(len(samples), float(count)), where=of_the_mean > 0)
     return Scatter(np.sqrt(of_the_mean), dof.astype(float), np.clip(independent, 1, count))
 

@@ -1,5 +1,6 @@
 """The operating points of a run: each log's stretches under one set of columns, with the settings of its name."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from labreduce.quantities.units import Unit, known_unit
 from labreduce.tables.headers import Header, name_key
 
 _SAME_AS_A_CHANNEL = 0.1  # a setting that a channel measures to within this share is only its nominal value
+_FIGURES_OF_U = 2
 _PLAIN = Unit("")
 
 
@@ -36,11 +38,13 @@ class Point:
         return settings_of(self.log.name, self.log.notes)
 
     def cell(self, position: int) -> str:
-        """Its mean, or its label."""
+        """Its label; or its mean, without the figures that mean nothing."""
         if position in self.log.clocks:
             return ""
-        words = self.log.words.get(position)
-        return cell_text(self.stretch.mean[position], words, figures=7) if words is None or words else ""
+        mean, u, words = self.stretch.mean[position], self.stretch.u[position], self.log.words.get(position)
+        if words is not None:
+            return cell_text(mean, words) if words else ""
+        return cell_text(round(mean, _FIGURES_OF_U - 1 - math.floor(math.log10(u))) if u > 0 else mean)
 
 
 # Logs whose columns differ in order, in number or in unit.
