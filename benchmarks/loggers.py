@@ -19,7 +19,16 @@ from benchmarks.speed import usage
 CORRELATIONS = (0.5, 0.8, 0.9, 0.95)  # between one sample and the next
 SCATTERS = (0.002, 0.005, 0.01)  # between settings
 READ_CSV = "import pathlib, sys, pandas\nfor path in pathlib.Path(sys.argv[1]).iterdir(): pandas.read_csv(path)"
-SPHERE_OPTIONS = ("--experiment", "drag", "--set", "body=sphere", "--set", "diameter=60 mm")
+SPHERE_OPTIONS = (
+    "--experiment",
+    "drag",
+    "--set",
+    "body=sphere",
+    "--set",
+    "diameter=60 mm",
+    "--set",
+    "temperature=20 °C",
+)
 FEW_FILES = 10
 REPEATS = 3
 

@@ -163,6 +163,7 @@ class SheetSession:
         detection = detect([contents], given, self._reader)
         return replace(detection, config=self._from_the_folder(detection.config, given))
 
+    @np.errstate(all="ignore")
     def _open(self, given: ForAnySheet) -> DataFile:
         if self._content is None:
             return open_folder(self.sheet, given.source, self._reader)

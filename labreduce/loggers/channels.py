@@ -22,6 +22,7 @@ from labreduce.tables.table import LoggedZero
 
 _RESPONSE = 0.02  # of its greatest level: a channel that changes less from point to point does not respond
 _RESPONSE_IN_STANDARD_ERRORS = 8.0  # the range of many points that differ by noise alone is less
+_FOLLOWS = 0.95  # the correlation with a channel that responds
 _SMALLEST_BANK = 3  # channels
 _ABOUT_ZERO = 3.0  # standard deviations of its samples
 _NEVER_A_CONDITION = (dimensions.FORCE, dimensions.TORQUE, dimensions.VOLTAGE, dimensions.CURRENT)
@@ -82,10 +83,17 @@ class Channels:
         if len(self.points) < 2 or not self.responds.any():
             return []
         reads_nothing = (np.abs(self.means) <= _ABOUT_ZERO * self._table("spread")).all(axis=0)
-        is_unused = self._of(*_NEVER_A_CONDITION) | (reads_nothing & ~self._of(*_MAY_BE_SET_TO_ZERO))
+        is_unused = self._of(*_NEVER_A_CONDITION) & ~self._follows_another()
+        is_unused |= reads_nothing & ~self._of(*_MAY_BE_SET_TO_ZERO)
         for bank in self._banks():
             is_unused[bank] |= not self.responds[bank].any()
         return np.flatnonzero(self.measured & ~self.responds & is_unused).tolist()
+
+    def _follows_another(self) -> Mask:
+        """As a load cell does whose offset is far larger than the drag."""
+        is_clear = np.ptp(self.means, axis=0) > _RESPONSE_IN_STANDARD_ERRORS * self._table("u").mean(axis=0)
+        correlations = np.nan_to_num(np.atleast_2d(np.corrcoef(self.means.T)))
+        return np.asarray(is_clear & (np.abs(correlations)[:, self.responds] > _FOLLOWS).any(axis=1))
 
     def _banks(self) -> Iterator[list[int]]:
         """Numbered channels of one instrument, such as a scanner's ports. Several thermometers are no such."""
@@ -207,13 +215,14 @@ class Channels:
 
 
 def _is_named_as_a_zero(point: Point) -> bool:
-    """But not `zero_angle_14mps`, nor `off_axis_5mm`: a zero has no setting other than 0."""
+    """But not `zero_angle`, nor `off_axis`, nor any log whose name gives a speed or a flow."""
     stem = stem_of(point.log.name)
-    says_so = _SWITCHED_OFF.search(stem) or phrase_of(re.sub(r"[\W_]+", " ", stem)).says("datum")
-    is_set = any(
-        setting.row is None and setting.value and _shows_the_flow(setting.header) for setting in point.settings.values()
-    )
-    return bool(says_so) and not is_set and not phrase_of(re.sub(r"[\W_]+", " ", stem)).says("angle", "lift", "centre")
+    phrase = phrase_of(re.sub(r"[\W_]+", " ", stem))
+    is_off = _SWITCHED_OFF.search(stem) and not phrase.says("centre")
+    is_a_zero = phrase.says("datum") and not phrase.says("angle", "lift", "distance")
+    in_the_name = [setting for setting in point.settings.values() if setting.row is None]
+    is_flowing = any(setting.value and _shows_the_flow(setting.header) for setting in in_the_name)
+    return bool(is_off or is_a_zero) and not is_flowing
 
 
 def _shows_the_flow(header: Header) -> bool:

@@ -19,6 +19,7 @@ from labreduce import limits
 from labreduce.config.files import CONFIG_ENDINGS, SHEET_ENDINGS, Reader, is_sheet, relative, valid_text
 from labreduce.config.zips import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Allowance, open_zip
 from labreduce.errors import InputError
+from labreduce.loggers.settings import stem_of
 from labreduce.tables.workbook_limits import ZIP_START
 
 _OTHER_ENDINGS = re.compile(r"|\.log|\.prn|\.out|\.\d.*")  # `run.001`, and `U=14.5mps` with no ending at all
@@ -37,8 +38,8 @@ class LogFile(NamedTuple):
 
 
 def natural_order(name: str) -> list[tuple[float, str]]:
-    """`run9` comes before `run10`."""
-    parts = re.findall(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|([^0-9]+)", name.casefold())
+    """`run9` comes before `run9 again`, and both before `run10`."""
+    parts = re.findall(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|([^0-9]+)", stem_of(name).casefold())
     return [*((float(number), "") if number else (math.inf, words) for number, words in parts), (-1.0, name)]
 
 

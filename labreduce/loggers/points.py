@@ -141,7 +141,9 @@ def _column(settings: Sequence[Setting | None]) -> SettingColumn:
         return float(unit.from_si((setting.known_unit or _PLAIN).to_si(signed)))
 
     values = np.array([value(setting) if setting else np.nan for setting in settings])
-    return SettingColumn(given[0].header, values, is_in_the_name=given[0].row is None)
+    has_one_label = len({name_key(setting.label) for setting in given}) == 1
+    header = given[0].header if has_one_label else given[0]._replace(label="").header
+    return SettingColumn(header, values, is_in_the_name=given[0].row is None)
 
 
 def _only_counts(values: Array) -> bool:

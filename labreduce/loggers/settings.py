@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from labreduce.detect.roles import concept_sets
 from labreduce.loggers.log import dimension_of, phrase_of
 from labreduce.quantities import dimensions
 from labreduce.quantities.numbers import read_number
@@ -43,10 +44,16 @@ def settings_of(name: str, notes: Sequence[Sequence[str]]) -> dict[SettingKey, S
     for setting in (*_in_the_name(name), *_in_the_notes(notes)):
         unit = setting.known_unit
         if unit is None or unit.dims != dimensions.TIME:
-            kind = (name_key(setting.label), unit and unit.dims, setting.row is None)
+            is_only_a_name = setting.row is None and unit and not _names_a_quantity(setting.label)
+            kind = ("" if is_only_a_name else name_key(setting.label), unit and unit.dims, setting.row is None)
             settings[*kind, seen[kind]] = setting
             seen[kind] += 1
     return settings
+
+
+def _names_a_quantity(label: str) -> bool:
+    """`U` and `head` do. The `smooth` of `smooth_10mps` and the `rough` of `rough_10mps` do not."""
+    return len(label) <= _LONGEST_SYMBOL or phrase_of(label).says(*concept_sets()["nouns"])
 
 
 # A name has no room for a slash, and often none for a point or a minus sign.
