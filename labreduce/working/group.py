@@ -1,6 +1,7 @@
 """The working for those rows of one group that are in one table: which cells it is in, and each step in turn."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from labreduce.dataset.filters import summary_rows
 from labreduce.dataset.groups import Group
 from labreduce.dataset.sheet import Sheet
 from labreduce.detect.evidence import is_steady, is_worked_out
-from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.sheet_items import NOWHERE, SheetColumn
 from labreduce.errors import quoted
 from labreduce.quantities.arrays import Index
+from labreduce.tables.grid import Cell
 from labreduce.working.answers import Answer, Column, Working, judge_a_mean, judge_an_answer
 from labreduce.working.carried import WrongCells
 from labreduce.working.comparisons import judge_a_comparison
@@ -60,11 +62,18 @@ class GroupCheck:
         singles = [one for one in singles if one not in constants]
         columns = [one for table in (beside, *elsewhere) for one in table]
 
-        steps = _Steps(context, constants, self._workbook.formulas, list(self._part.outliers))
+        last_read = readings[-1].item.cell if readings else NOWHERE
+        a_pass = partial(
+            _Steps,
+            constants=constants,
+            formulas=self._workbook.formulas,
+            in_doubt=list(self._part.outliers),
+            last_read=last_read,
+        )
+        steps = a_pass(context)
         judged = steps.judge_all(singles, columns, shown={})
         if shown := steps.shown_by_later_steps(judged):
-            steps = _Steps(self._context(readings), constants, self._workbook.formulas, list(self._part.outliers))
-            judged = steps.judge_all(singles, columns, shown)
+            judged = a_pass(self._context(readings)).judge_all(singles, columns, shown)
 
         as_read = [Column(one, Judgement(Verdict.RIGHT)) for one in readings]
         for written in (one for one in columns if judged[one].verdict is Verdict.UNCHECKED):
@@ -95,12 +104,20 @@ class GroupCheck:
 
 
 class _Steps:
-    """One pass through the student's steps. The rows `in_doubt` are outliers, which the student may have corrected."""
+    """One pass through the student's steps.
+
+    The rows `in_doubt` are outliers, which the student may have corrected. `last_read` is the last reading's header.
+    """
 
     def __init__(
-        self, context: Context, constants: Mapping[Written, str], formulas: Formulas, in_doubt: Sequence[int]
+        self,
+        context: Context,
+        constants: Mapping[Written, str],
+        formulas: Formulas,
+        in_doubt: Sequence[int],
+        last_read: Cell,
     ) -> None:
-        self._context, self._in_doubt = context, in_doubt
+        self._context, self._in_doubt, self._last_read = context, in_doubt, last_read
         self._judge = Judge(context.catalogue, dict(context.units), overridden(constants, context.catalogue))
         self._wrong_cells = WrongCells(formulas)
         self._unchecked: list[Written] = []
@@ -173,7 +190,7 @@ class _Steps:
             used = (one for one in self._unchecked if one.is_formula.any() and not sources.isdisjoint(one.filled_cells))
             earlier = next((one.header for one in used), "")
         else:
-            unknown = (one.header for one in self._unchecked if _may_lead_to(written, one))
+            unknown = (one.header for one in self._unchecked if _stands_between(one, self._last_read, written))
             earlier = self._judge.may_only_follow(judgement) or next(unknown, "")
         if not earlier or judgement.is_theory:
             return judgement
@@ -191,11 +208,13 @@ class _Steps:
         return if_corrected._replace(verdict=Verdict.CARRIED, story=root) if root else if_corrected
 
 
-def _may_lead_to(written: Written, earlier: Written) -> bool:
-    """Without formulas to go by: a column with a unit, whose values change from row to row, that stands before it."""
-    cell, other = written.item.cell, earlier.item.cell
-    stands_before = other.sheet == cell.sheet and (other.row, other.column) < (cell.row, cell.column)
-    return stands_before and earlier.is_column and earlier.item.unit is not None and not is_steady(earlier.numbers)
+def _stands_between(earlier: Written, last_read: Cell, written: Written) -> bool:
+    """Without formulas to go by, a step may rest on any column with a unit that was calculated before it."""
+    first, own, last = ((cell.row, cell.column) for cell in (last_read, earlier.item.cell, written.item.cell))
+    is_after_the_readings = earlier.item.cell.sheet != last_read.sheet or first < own
+    is_before_it = earlier.item.cell.sheet == written.item.cell.sheet and own < last
+    is_a_quantity = earlier.is_column and earlier.item.unit is not None and not is_steady(earlier.numbers)
+    return is_a_quantity and is_after_the_readings and is_before_it
 
 
 def _is_a_single_step(written: Written, judgement: Judgement) -> bool:
@@ -211,7 +230,7 @@ def _is_working(written: Written, judgement: Judgement, readings: Sequence[Writt
     """A copy of a column of readings is no step, nor is a column that nothing shows to be calculated."""
     if any(_is_a_copy(written, one) for one in readings):
         return False
-    if judgement.verdict is not Verdict.UNCHECKED:
+    if judgement.verdict is not Verdict.UNCHECKED or judgement.is_doubtful:
         return True
     meaning = judgement.meaning
     is_named = meaning is not None and bool(meaning.quantity.methods) and not meaning.may_be_measured

@@ -108,8 +108,8 @@ def _without_a_unit(header: str) -> str:
 def _with_whole_names(words: list[str], symbols: Mapping[str, str]) -> list[str]:
     """`ln shear rate` is of one quantity, and no product of two."""
     for start in range(len(words) - 1):
-        whole = "".join(words[start:]).strip("()")
-        if symbol_key(whole) in symbols:
+        whole = "".join(words[start:])
+        if symbol_key(whole.strip("()")) in symbols:
             return [*words[:start], whole]
     return words
 
