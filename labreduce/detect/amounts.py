@@ -45,7 +45,8 @@ _SENTENCE_THEN_SYMBOL = re.compile(r"(?P<start>.*)(?P<joint>:|\bfrom|\bto|\bfor|
 _KEPT_OF_A_SENTENCE = {"manometer", "inclined", "water", "air", "oil", "v_notch", "notch", "half", "cone", "deflect"}
 _PROPERTIES_OF_A_PART = ("length", "width", "diameter", "area", "radius", "specific_gravity", "angle", "density")
 _SAYS_NOT_WHOSE = {"inner", "outer", "horizontal"}
-_UNIT_PIECE = re.compile(r"-?\s*[(\[]?((?:[^\s()\[\],;=:]+ ?){1,4})")
+_UNIT_PIECE = re.compile(r"-?\s*[(\[]?((?:(?:[^\s()\[\],;=:]|(?<=/)\([\w ·.^-]+\))+ ?){1,4})")
+_NO_WORD = re.compile(r"mol|/\(|-1\b")  # what no word has, so that it spells no unit by chance
 _NO_PART_OF_A_UNIT = ("in", "at", "a", "y", "u", "l", "d", "×")  # after its first word: `75 mm in diameter`
 _NOT_INCHES = re.compile(r"in (?:the|a|an|each|total|all|der|dem|den|[mc]m|s|l|Pa)\b")
 _LONGEST_TEXT = 600  # characters
@@ -73,7 +74,7 @@ def bench_unit(text: str) -> Unit | None:
     if text[:1] + text[-1:] in ("()", "[]"):
         text = text[1:-1]
     unit = known_unit(text) if text and text != "of" else None
-    is_measured = unit is not None and (unit.dims in dimensions.MEASURED or text == "%")
+    is_measured = unit is not None and (unit.dims in dimensions.MEASURED or text == "%" or bool(_NO_WORD.search(text)))
     return replace(unit, text=text) if unit and is_measured else None
 
 

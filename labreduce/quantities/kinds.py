@@ -34,7 +34,7 @@ class Variable:
     @property
     def noun(self) -> str:
         """`notch angle`, for use within a sentence."""
-        if self.label.startswith(_PROPER_NAMES):
+        if self.label.startswith(_PROPER_NAMES) or self.label.partition(" ")[0].endswith(("'s", "s'")):
             return self.label
         return f"{self.label[:1].lower()}{self.label[1:]}"
 

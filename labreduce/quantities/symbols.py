@@ -333,13 +333,14 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     },
     dimensions.VISCOSITY: {"P": 0.1, "cP": 1e-3},
     dimensions.KINEMATIC_VISCOSITY: {"St": 1e-4, "cSt": 1e-6},
-    dimensions.TORQUE: {"J": 1, "kJ": 1e3},
+    dimensions.TORQUE: {"J": 1, "kJ": 1e3, "eV": constants.eV, "keV": 1e3 * constants.eV},
     dimensions.POWER: {"MW": 1e6, "kW": 1e3, "W": 1, "mW": 1e-3, "hp": constants.hp},
     dimensions.VOLTAGE: {"V": 1, "mV": 1e-3, "μV": 1e-6},
     dimensions.CURRENT: {"A": 1, "mA": 1e-3},
     dimensions.RESISTANCE: {"Ω": 1, "kΩ": 1e3, "MΩ": 1e6, "mΩ": 1e-3, "ohm": 1, "kohm": 1e3},
     dimensions.CAPACITANCE: {"μF": 1e-6, "nF": 1e-9, "pF": 1e-12},
-    dimensions.AMOUNT: {"mol": 1, "mmol": 1e-3, "μmol": 1e-6},
+    dimensions.AMOUNT: {"mol": 1, "mmol": 1e-3, "μmol": 1e-6, "nmol": 1e-9},
+    dimensions.CONCENTRATION: {"mM": 1, "μM": 1e-3, "nM": 1e-6},
 }
 
 
@@ -363,7 +364,8 @@ SYMBOLS = _all_symbols()
 
 # As written these are mega-units that no bench uses, and if mistyped they are milli-units. Neither is guessed.
 MEGA_OR_MILLI = frozenset({"Mm", "Ms", "Msec", "MN", "MV", "MA", "Mbar", "Mrad"})
-_CASE_MATTERS = frozenset({"MPa", "mPa", "MW", "mW", "Mg", "mN", "nm"})  # `MG` is read as mg; `nm` may be a typo for Nm
+# `MG` is read as mg; `nm` may be a typo for Nm; and `MM` is no millimolar.
+_CASE_MATTERS = frozenset({"MPa", "mPa", "MW", "mW", "Mg", "mN", "nm", "mM", "μM", "uM", "nM", "eV"})
 
 
 def _fold(word: str) -> str:
@@ -443,6 +445,7 @@ _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"^t ?/ ?(?:min|mn)$", "rpm"),
     (r"^u(?= ?/ ?(?:min|s)$)", "U"),
     (r"\blbs?(?= ?/ ?\(?100)", "lbf"),
+    (r"^(?-i:M)\^?-1[ .·]?(?=cm\^?-1$)", "L mol^-1 "),  # a molar absorptivity
     # mega, where milli would be absurd
     (r"^(?-i:t|MG)(?= ?/ ?m\^?3$)", "Mg"),
     (r"^(?-i:MN) ?/ ?m\^?2$", "MPa"),

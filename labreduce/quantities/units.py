@@ -277,6 +277,8 @@ def as_kind(unit: Unit, kind: Kind) -> Unit | None:
     if kind is kinds.ROTATION and unit.dims == dimensions.FREQUENCY:  # Hz and 1/min count revolutions
         return Unit(unit.text, unit.factor * 2 * math.pi, dimensions.ROTATION)
     wanted = parse_unit(kind.si, kind).dims
+    if unit.dims != wanted and "mM" in unit.text:  # where it cannot be millimolar, it is a mistake with the shift key
+        return as_kind(parse_unit(unit.text.replace("mM", "mm")), kind)
     if wanted in (dimensions.PRESSURE, dimensions.TORQUE) and _as_weight(unit).dims == wanted:  # kg/cm2, oz-in
         unit = _as_weight(unit)
     if unit.dims != wanted:

@@ -13,6 +13,7 @@ from labreduce.quantities.units import Unit, parse_unit, si_text
 
 _LARGEST_DENOMINATOR = 1000  # so that 0.333 is not taken for a third, but 1/3 is
 _SPACE_AS_A_PRODUCT = re.compile(r"(?<=[\w)]) +(?=[A-Za-z(])")
+_OF_TWO_MEANINGS = {"M": "mol/L or m", "C": "coulomb or °C", "F": "farad or °F"}
 _RAISED_FRACTION = re.compile(r"[⁰¹²³⁴⁵⁶⁷⁸⁹]+·[⁰¹²³⁴⁵⁶⁷⁸⁹]+")  # m²·⁵
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹·", "0123456789.")
 _TRAILING_POWER = re.compile(r"(?<=[A-Za-z])(\d)(?![\w.])")  # m3
@@ -148,6 +149,9 @@ def _scaled(exponent: Exponent, factor: Fraction) -> Exponent:
 
 def read_unit(text: str) -> tuple[Unit | None, Dimensions]:
     """The unit is None if it has a power that is no whole number. It must then be made of SI units."""
+    for symbol, advice in _OF_TWO_MEANINGS.items():
+        if re.search(rf"(?<![^\s/(*·]){symbol}(?![^\W\d])", text) and "°" not in text and "deg" not in text:
+            raise InputError(f"{quoted(symbol)} has two meanings. Write {advice}.")
     text = _RAISED_FRACTION.sub(lambda power: "^" + power[0].translate(_LOWERED), text)
     text = re.sub(r"√(\w+)", r"\1^(1/2)", text)
     try:

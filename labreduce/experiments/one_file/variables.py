@@ -84,7 +84,8 @@ def _kind_of_input(name: str, keys: InputKeys, known: Input | None) -> Kind:
         return kinds.TEMPERATURE_DIFFERENCE if is_a_difference else kinds.TEMPERATURE
     if unit and known and as_kind(unit, known.kind):
         return known.kind
-    return kind_for(own, unit)
+    kind = kind_for(own, unit)
+    return replace(kind, shown=(unit.text,)) if unit and kind not in _USUAL_KINDS else kind
 
 
 def shown_kind(written: str | None, own: Dimensions) -> Kind:
