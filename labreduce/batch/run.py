@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from labreduce import limits
 from labreduce.batch import state
@@ -23,6 +23,9 @@ from labreduce.store.disk import NO_LOCKS, locked
 from labreduce.store.folder import open_folder, recover_all
 from labreduce.store.manifest import read_manifest
 from labreduce.version import __version__
+
+if TYPE_CHECKING:
+    from labreduce.report.model import Document
 
 _LOCK = ".labreduce-batch.lock"
 _GRADEBOOK_BYTES = 20 * limits.MEGABYTE
@@ -82,6 +85,7 @@ class Plan:
     passed_over: dict[Reason, list[str]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     gradebook: bytes | None = None
+    summary: "Document | None" = None  # once it has been made
 
     @property
     def stale(self) -> list[Session]:
@@ -91,13 +95,18 @@ class Plan:
 
 @dataclass(frozen=True)
 class Tally:
-    """How many sessions ended each way, and how many files were no sheets."""
+    """How many sessions ended each way, and how many files were no sheets.
+
+    `summary` is None if the one in the folder was current, and so was not made again.
+    """
 
     redone: int
     unchanged: int
     skipped: int
     failed: int
     passed_over: int
+    sessions: Sequence[Session] = ()
+    summary: "Document | None" = None
 
 
 def plan_batch(request: BatchRequest) -> Plan:
@@ -303,7 +312,7 @@ def _summarise(plan: Plan, request: BatchRequest) -> list[str]:
         return []
     from labreduce.batch.summary import summary_files
 
-    files, notices = summary_files(
+    plan.summary, files, notices = summary_files(
         plan.sessions,
         request.out,
         settings,
@@ -325,4 +334,6 @@ def _tally(plan: Plan) -> Tally:
         skipped=counts[Status.SKIPPED],
         failed=counts[Status.FAILED],
         passed_over=sum(map(len, plan.passed_over.values())),
+        sessions=plan.sessions,
+        summary=plan.summary,
     )

@@ -315,8 +315,8 @@ def summary_files(
     passed_over: Mapping[Reason, Sequence[str]],
     notices: Sequence[str],
     gradebook: bytes | None = None,
-) -> tuple[dict[str, bytes], list[str]]:
-    """The files by name, from the sessions' folders within `out`; and what the TA should be told of the gradebook.
+) -> tuple[Document, dict[str, bytes], list[str]]:
+    """The summary of the sessions' folders within `out`, its files by name, and what to tell the TA of the gradebook.
 
     `passed_over` and `notices` are those of a `Plan`.
     """
@@ -340,7 +340,7 @@ def summary_files(
         document.charts += [captioned.chart for captioned in charts]
     document.blocks += _passed_over(passed_over)
     files = {"summary.csv": csv_bytes(summary_table(verdicts)), **_render(document, settings.formats), **marked.files}
-    return files, marked.notices
+    return document, files, marked.notices
 
 
 def _render(document: Document, formats: Sequence[str]) -> dict[str, bytes]:
