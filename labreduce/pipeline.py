@@ -210,8 +210,9 @@ class SheetSession:
             self._reader.aliases[locate(config["experiment"], self._home)] = original
         report = config.get("report")
         if isinstance(report, dict):
-            config["report"] = {
-                key: self._name_for(self._path_of(key, text, given.answers)) for key, text in report.items() if text
+            files = {key: text for key, text in report.items() if text and key != "units"}
+            config["report"] = report | {
+                key: self._name_for(self._path_of(key, text, given.answers)) for key, text in files.items()
             }
         return config
 
