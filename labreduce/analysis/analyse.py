@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from labreduce.analysis.better_model import find_better_model
-from labreduce.analysis.outcome import Analysis, Part
+from labreduce.analysis.outcome import Analysis, Display, Part
 from labreduce.config.schema import Config
 from labreduce.dataset.build import Dataset
 from labreduce.dataset.groups import Group, make_group
@@ -21,6 +21,7 @@ from labreduce.fitting.propagate import propagate
 from labreduce.fitting.replay import Problem
 from labreduce.quantities.arrays import Index, Mask, Values
 from labreduce.quantities.quantity import parse_quantity, quantity_of
+from labreduce.quantities.systems import UnitSystem
 
 # The config's `fit` key, checked against the experiment and put in SI.
 
@@ -166,11 +167,13 @@ def analyse(dataset: Dataset, draws: int = 0) -> Analysis:
     return analysis
 
 
-def _solve(method: Method, problem: Problem, *, lines: Index, choices: Choices, names: frozenset[str]) -> View:
+def _solve(
+    method: Method, problem: Problem, *, lines: Index, choices: Choices, names: frozenset[str], units: UnitSystem
+) -> View:
     solution = propagate(problem)
     if method.fits:
         require_known(solution.fitter.records, method.fits, "one of its `fits`", "analyse")
-    return View(solution, lines, choices, names)
+    return View(solution, lines, choices, names, units)
 
 
 def problem_of(method: Method, group: Group, options: FitOptions) -> Problem:
@@ -189,7 +192,14 @@ def problem_of(method: Method, group: Group, options: FitOptions) -> Problem:
 def _analyse_group(dataset: Dataset, method: Method, group: Group, options: FitOptions) -> Part:
     problem = problem_of(method, group, options)
     sheet = dataset.sheet
-    view = _solve(method, problem, lines=sheet.lines[group.rows], choices=group.choices, names=sheet.experiment.names)
+    view = _solve(
+        method,
+        problem,
+        lines=sheet.lines[group.rows],
+        choices=group.choices,
+        names=sheet.experiment.names,
+        units=Display(dataset).system,
+    )
     return Part(name=group.name, method=method, view=view, group=group)
 
 
@@ -239,6 +249,13 @@ def _analyse_across(dataset: Dataset, parts: list[Part], options: FitOptions) ->
         problem = groups_as_rows(across, parts, FitOptions(fix=options.fix, bounds=options.bounds))
         first_lines = np.array([part.view.lines[0] for part in parts])
         names = experiment.names | set(experiment.output)
-        view = _solve(across, problem, lines=first_lines, choices=parts[0].view.choices, names=names)
+        view = _solve(
+            across,
+            problem,
+            lines=first_lines,
+            choices=parts[0].view.choices,
+            names=names,
+            units=Display(dataset).system,
+        )
         part = Part(name=None, method=across, view=view, group=None)
     return part if part and part.results else None

@@ -1,8 +1,9 @@
 """What an analysis produces, and the unit that each value is shown in."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from labreduce.declare.conditions import Instrument
 from labreduce.fitting.estimate import Estimate
 from labreduce.fitting.fit import Fit
 from labreduce.fitting.fitter import FitRecord
-from labreduce.quantities import kinds
-from labreduce.quantities.arrays import Array, Index, Mask, Real, Values, median_size
+from labreduce.quantities import dimensions, kinds
+from labreduce.quantities.arrays import Index, Mask, Real, Values
 from labreduce.quantities.kinds import Kind, Variable
 from labreduce.quantities.numbers import plus_minus, read_number, significant, to_uncertainty, with_unit
-from labreduce.quantities.units import Unit, as_kind, known_unit, parse_unit, si_text
+from labreduce.quantities.systems import UnitSystem, is_customary, nonzero_sizes, readable_unit
+from labreduce.quantities.units import Unit, as_kind, known_unit, si_text
 
 # What an analysis produces.
 
@@ -124,8 +126,10 @@ def si_unit(output: Output, dataset: Dataset) -> str:
     if not output.unit_from:
         return output.kind.si
     units = [dataset.sheet.given[name].unit for name in output.unit_from]
-    numerator, *rest = (si_text(unit) if unit else "" for unit in units)
-    denominator = rest[0] if rest else ""
+    return _quotient(*(si_text(unit) if unit else "" for unit in units))
+
+
+def _quotient(numerator: str, denominator: str = "") -> str:
     if not denominator:
         return numerator
     if numerator == denominator:
@@ -138,27 +142,7 @@ def si_unit(output: Output, dataset: Dataset) -> str:
 # The unit that each value is shown in: the student's own where there is one.
 
 _LENGTHS = (kinds.DEPTH, kinds.HEAD)
-_VALUES_SAMPLED = 5000
-_SMALLEST_READABLE = 0.1
 _READABLE_IN_OWN_UNIT = (0.01, 2000)  # 10190 mm reads better in metres
-
-
-def _sizes(values: Real) -> Array:
-    sizes = np.abs(np.atleast_1d(values)[:_VALUES_SAMPLED])
-    return sizes[np.isfinite(sizes) & (sizes > 0)]
-
-
-@cache
-def _usual_units(kind: Kind) -> tuple[Unit, ...]:
-    return tuple(parse_unit(text, kind) for text in kind.shown) or (Unit(kind.si),)
-
-
-def readable_unit(kind: Kind, values: Real) -> Unit:
-    """The largest of a kind's usual units in which the values, in SI, are not small fractions."""
-    sizes = _sizes(values)
-    size = median_size(sizes) if len(sizes) else 1.0
-    units = _usual_units(kind)
-    return next((unit for unit in reversed(units) if size / unit.factor >= _SMALLEST_READABLE), units[0])
 
 
 def show(estimate: Estimate, unit: Unit) -> str:
@@ -188,24 +172,58 @@ class Display:
 
     dataset: Dataset
 
+    @property
+    def system(self) -> UnitSystem:
+        return UnitSystem(self.dataset.sheet.config.settings.report.units)
+
     def unit(self, variable: Variable, values: Real) -> Unit:
-        """The unit that it was given in; or else that of a like column, or a usual one, that suits these values."""
+        """The unit that it was given in; or else that of a like column, or a usual one, that suits these values.
+
+        In a report in US customary units, a metric unit that was given does not count.
+        """
         if isinstance(variable, Output):
             if variable.unit_from:
-                return Unit(si_unit(variable, self.dataset))
+                return self._unit_from_columns(variable)
         elif variable.name in self.dataset.sheet.given:
             own = self.dataset.sheet.given[variable.name].unit
             if own and (own.text or not variable.kind.si):
-                return own
-        return self._unit_of_like_column(variable.kind, values) or readable_unit(variable.kind, values)
+                return self._in_system(own, variable.kind, values)
+        return self._unit_of_like_column(variable.kind, values) or readable_unit(variable.kind, values, self.system)
+
+    def _in_system(self, own: Unit, kind: Kind, values: Real) -> Unit:
+        """A calibration's thermometer keeps its unit, since its results are in degrees Celsius."""
+        if self.system is UnitSystem.SI or is_customary(own):
+            return own
+        if kind is kinds.ANY and own.dims != dimensions.TEMPERATURE:
+            kind = Kind(kind.name, si_text(own))
+        customary = readable_unit(kind, values, self.system)
+        return customary if is_customary(customary) else own
+
+    def _unit_from_columns(self, output: Output) -> Unit:
+        """That of a calibration's slope or intercept."""
+        if self.system is UnitSystem.SI:
+            return Unit(si_unit(output, self.dataset))
+        shown = [
+            self.unit(given.item, given.values)
+            for given in map(self.dataset.sheet.given.get, output.unit_from)
+            if given
+        ]
+        units = [
+            unit if is_customary(unit) and unit.dims != dimensions.TEMPERATURE else Unit(si_text(unit))
+            for unit in shown
+        ]
+        factor = units[0].factor / math.prod(unit.factor for unit in units[1:])
+        return Unit(_quotient(*(unit.text for unit in units)), factor)
 
     def _unit_of_like_column(self, kind: Kind, values: Real) -> Unit | None:
         if not kind.si or kind is kinds.CONSISTENCY:
             return None
-        largest = _sizes(values).max(initial=0)
+        largest = nonzero_sizes(values).max(initial=0)
         low, high = _READABLE_IN_OWN_UNIT
         for given in map(self.dataset.sheet.given.get, self.dataset.variables):
             if given is None or given.unit is None or given.constant or _family(given.item.kind) is not _family(kind):
+                continue
+            if self.system is UnitSystem.US and not is_customary(given.unit):
                 continue
             is_other_liquid = given.instrument is Instrument.U_TUBE and known_unit(given.unit.text) != given.unit
             if low <= largest / given.unit.factor < high and not is_other_liquid:

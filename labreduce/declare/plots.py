@@ -12,7 +12,8 @@ from labreduce.fitting.estimate import Estimate
 from labreduce.fitting.fit import Fit
 from labreduce.fitting.propagate import Solution
 from labreduce.quantities.arrays import Array, Index, Mask, Real
-from labreduce.quantities.kinds import Variable
+from labreduce.quantities.kinds import Kind, Variable
+from labreduce.quantities.systems import UnitSystem, amount
 
 # What an experiment's checks and plots see of a finished analysis.
 
@@ -31,6 +32,7 @@ class View:
     lines: Index  # of each row in its file
     choices: Choices
     names: frozenset[str]
+    units: UnitSystem = UnitSystem.SI  # those of the report
 
     def __getitem__(self, name: str) -> Array:
         value = self.solution.values[name]
@@ -61,6 +63,10 @@ class View:
     def u(self, name: str) -> Array:
         """The standard uncertainty of a column from all that was stated; zero if nothing was."""
         return np.broadcast_to(self.solution.total_u.get(name, 0.0), len(self.lines))
+
+    def amount(self, value: float, kind: Kind, digits: int = 3) -> str:
+        """An SI value as a sentence or a label gives it, in the report's units: `12.7 mm`, or `0.5 in`."""
+        return amount(value, kind, self.units, digits)
 
     def lines_where(self, mask: Real) -> list[int]:
         return list(self.lines[np.broadcast_to(mask, len(self.lines))].tolist())

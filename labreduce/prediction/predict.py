@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labreduce.analysis.outcome import readable_unit
 from labreduce.config.files import Reader
 from labreduce.config.schema import validate
 from labreduce.config.tree import Tree
@@ -29,6 +28,7 @@ from labreduce.prediction.validity import check_pressure_readings, check_validit
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Values
 from labreduce.quantities.kinds import Kind, Variable
+from labreduce.quantities.systems import UnitSystem, readable_unit
 from labreduce.report.own_text import read_own_text
 from labreduce.report.sections import compose_report
 from labreduce.report.shown import Shown
@@ -153,7 +153,8 @@ def run_prediction(tree: Tree, reader: Reader, draws: int = 0) -> Results:
         steady = solve_system(system, known.derive(known.inputs))
         require_valid_solution(steady)
         solution = _propagate_errors(steady, known)
-    results = _shown_results(steady, solution)
+    units = UnitSystem(keys.report.units)
+    results = _shown_results(steady, solution, units)
     lines = grade_lines(steady)
     findings = [
         *known.findings,
@@ -176,7 +177,7 @@ def run_prediction(tree: Tree, reader: Reader, draws: int = 0) -> Results:
         findings=findings,
         provenance=provenance(tree, reader, draws),
     )
-    content = report_content(steady, known=known, grade_lines=lines, results=results, findings=findings)
+    content = report_content(steady, known=known, grade_lines=lines, results=results, findings=findings, units=units)
     return Results(
         data=data,
         findings=findings,
@@ -198,7 +199,7 @@ def _propagate_errors(nominal: SteadyFlow, known: KnownValues) -> Solution:
     return propagate(Problem(inputs=known.inputs, size=1, derive=known.derive, analyse=analyse, shared=known.errors))
 
 
-def _shown_results(steady: SteadyFlow, solution: Solution) -> list[Shown]:
+def _shown_results(steady: SteadyFlow, solution: Solution, units: UnitSystem) -> list[Shown]:
     """Those that are finite. Re is not, for one, where the viscosity is not known."""
     results = []
     for variable, value in results_of(steady, steady):
@@ -207,7 +208,7 @@ def _shown_results(steady: SteadyFlow, solution: Solution) -> list[Shown]:
             continue
         if estimate.remark is WhyUnknown.NO_SCATTER:
             estimate.remark = WhyUnknown.NOT_STATED
-        results.append(Shown(variable=variable, estimate=estimate, unit=readable_unit(variable.kind, value)))
+        results.append(Shown(variable=variable, estimate=estimate, unit=readable_unit(variable.kind, value, units)))
     return results
 
 

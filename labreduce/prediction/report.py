@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from labreduce.analysis.outcome import readable_unit
 from labreduce.declare import Finding
 from labreduce.physics.friction import COLEBROOK_TEX, LAMINAR_BELOW, TURBULENT_ABOVE
 from labreduce.prediction.fluid import FLUID_INPUTS
@@ -20,8 +20,10 @@ from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Values
 from labreduce.quantities.kinds import Kind, Variable
 from labreduce.quantities.numbers import significant, with_unit
-from labreduce.report.apparatus import ConstantRow, as_written, constants_table, source_of
-from labreduce.report.equations import in_numbers, in_symbols, number_tex
+from labreduce.quantities.systems import UnitSystem, coherent_unit, readable_unit
+from labreduce.quantities.units import Unit
+from labreduce.report.apparatus import ConstantRow, constants_table, source_of, stated_value
+from labreduce.report.equations import coherent_tex, in_numbers, in_symbols
 from labreduce.report.model import Block, Chart, Numbers, Series, equation, paragraph, table
 from labreduce.report.sections import CaptionedChart, ReportContent, labelled_equations
 from labreduce.report.shown import Shown, axis_label, chart_numbers
@@ -32,44 +34,51 @@ from labreduce.store.row_tables import column_heading
 _STUB = 1.0  # m, drawn on each side of a machine that has no pipes
 
 
-def grade_line_chart(steady: SteadyFlow, lines: GradeLines) -> CaptionedChart:
+def grade_line_chart(steady: SteadyFlow, lines: GradeLines, units: UnitSystem) -> CaptionedChart:
     """The energy and hydraulic grade lines, with the pipe where its height is known, and any reservoirs."""
     paths = lines.paths if steady.pipes else [_with_stubs(lines.stations)]
-    distance = _along(paths, lambda station: station.distance)
-    total_head = _along(paths, lambda station: station.total_head)
-    piezometric_head = _along(paths, lambda station: station.piezometric_head)
+    unit = coherent_unit(kinds.LENGTH, units)
+    distance = _along(paths, unit, lambda station: station.distance)
+    total_head = _along(paths, unit, lambda station: station.total_head)
+    piezometric_head = _along(paths, unit, lambda station: station.piezometric_head)
     series = [
         Series(kind="line", x=distance, y=total_head, label="energy grade line"),
         Series(kind="reference", x=distance, y=piezometric_head, label="hydraulic grade line"),
     ]
     if lines.placement is not Placement.HIGHEST:
-        elevation = _along(paths, lambda station: station.elevation)
+        elevation = _along(paths, unit, lambda station: station.elevation)
         series.append(Series(kind="reference", x=distance, y=elevation, label="pipe", style=1))
-    x_label = "Distance along the line (m)"
+    x_label = axis_label("Distance along the line", unit)
     if isinstance(steady.system, Junction):
-        x_label = "Distance from the junction (m)"
-        series += [_reservoir(tank, style) for style, tank in enumerate(lines.tanks, start=1)]
-    chart = Chart(name="grade-lines", x_label=x_label, y_label="Head (m)", series=series)
+        x_label = axis_label("Distance from the junction", unit)
+        series += [_reservoir(tank, unit, style) for style, tank in enumerate(lines.tanks, start=1)]
+    chart = Chart(
+        name="grade-lines",
+        x_label=x_label,
+        y_label=axis_label("Head", unit),
+        series=series,
+        factors=(unit.factor, unit.factor),
+    )
     return CaptionedChart(chart, _caption(steady, lines.placement))
 
 
-def _along(paths: Sequence[Sequence[Station]], value_at: Callable[[Station], float]) -> Numbers:
+def _along(paths: Sequence[Sequence[Station]], unit: Unit, value_at: Callable[[Station], float]) -> Numbers:
     """A value at every station, with a gap after each path."""
     values: list[float] = []
     for path in paths:
         values += [*map(value_at, path), math.nan]
-    return chart_numbers(values)
+    return chart_numbers(unit.from_si(np.array(values)))
 
 
 def _with_stubs(stations: Sequence[Station]) -> list[Station]:
     return [replace(stations[0], distance=-_STUB), *stations, replace(stations[-1], distance=_STUB)]
 
 
-def _reservoir(tank: Station, style: int) -> Series:
+def _reservoir(tank: Station, unit: Unit, style: int) -> Series:
     return Series(
         kind="points",
-        x=chart_numbers(tank.distance),
-        y=chart_numbers(tank.total_head),
+        x=chart_numbers(unit.from_si(tank.distance)),
+        y=chart_numbers(unit.from_si(tank.total_head)),
         label=tank.place,
         style=style,
     )
@@ -184,12 +193,12 @@ def _with_symbols(tex: str) -> str:
     return in_symbols(tex, lambda symbol: _GREEK.get(symbol, symbol))
 
 
-def worked_pipe(steady: SteadyFlow) -> list[Block]:
+def worked_pipe(steady: SteadyFlow, units: UnitSystem) -> list[Block]:
     """The first pipe that carries a flow, with its numbers put into the equations."""
     pipe = next((pipe for pipe in steady.pipes if pipe.flow), None)
     if pipe is None:
         return []
-    numbers = _numbers(pipe, steady.values)
+    numbers = _numbers(pipe, steady.values, units)
 
     def step(symbol: str, tex: str) -> Block:
         return equation(f"{symbol} = {in_numbers(tex, numbers.__getitem__)} = {numbers[symbol]}")
@@ -207,23 +216,24 @@ def worked_pipe(steady: SteadyFlow) -> list[Block]:
     return blocks
 
 
-def _numbers(pipe: PipeFlow, values: Values) -> dict[str, str]:
+def _numbers(pipe: PipeFlow, values: Values, units: UnitSystem) -> dict[str, str]:
     """Each symbol's number and unit, as TeX."""
+    tex = partial(coherent_tex, system=units)
     return {
-        "Q": number_tex(pipe.flow, "m^3/s"),
-        "D": number_tex(pipe.diameter, "m"),
-        "L": number_tex(pipe.length, "m"),
-        "V": number_tex(pipe.velocity, "m/s"),
-        "Re": number_tex(pipe.reynolds, ""),
-        "f": number_tex(pipe.friction_factor, ""),
-        "sum_K": number_tex(pipe.fitting_loss / pipe.velocity_head, ""),
-        "h_f": number_tex(pipe.friction_loss, "m"),
-        "h_K": number_tex(pipe.fitting_loss, "m"),
-        "g": number_tex(values["gravity"], "m/s^2"),
-        "nu": number_tex(values.get("kinematic_viscosity", math.nan), "m^2/s"),
-        "rho": number_tex(values.get("density", math.nan), "kg/m^3"),
-        "K": number_tex(values.get("consistency", math.nan), "Pa s^n"),
-        "n": number_tex(values.get("flow_index", math.nan), ""),
+        "Q": tex(pipe.flow, kinds.FLOW),
+        "D": tex(pipe.diameter, kinds.LENGTH),
+        "L": tex(pipe.length, kinds.LENGTH),
+        "V": tex(pipe.velocity, kinds.VELOCITY),
+        "Re": tex(pipe.reynolds, kinds.NUMBER),
+        "f": tex(pipe.friction_factor, kinds.NUMBER),
+        "sum_K": tex(pipe.fitting_loss / pipe.velocity_head, kinds.NUMBER),
+        "h_f": tex(pipe.friction_loss, kinds.LENGTH),
+        "h_K": tex(pipe.fitting_loss, kinds.LENGTH),
+        "g": tex(values["gravity"], kinds.ACCELERATION),
+        "nu": tex(values.get("kinematic_viscosity", math.nan), kinds.KINEMATIC_VISCOSITY),
+        "rho": tex(values.get("density", math.nan), kinds.DENSITY),
+        "K": tex(values.get("consistency", math.nan), kinds.CONSISTENCY),
+        "n": tex(values.get("flow_index", math.nan), kinds.NUMBER),
     }
 
 
@@ -254,19 +264,20 @@ def report_content(
     grade_lines: GradeLines,
     results: Sequence[Shown],
     findings: Sequence[Finding],
+    units: UnitSystem,
 ) -> ReportContent:
     """What a prediction brings to the report."""
     return ReportContent(
         title=TITLE,
         results=results,
         findings=findings,
-        charts=[grade_line_chart(steady, grade_lines)],
+        charts=[grade_line_chart(steady, grade_lines, units)],
         from_readings=False,
         sections={
-            "apparatus": constants_table(list(_constants(known, steady))),
+            "apparatus": constants_table(list(_constants(known, steady, units))),
             "equations": labelled_equations(equations_used(steady)),
-            "worked_row": worked_pipe(steady),
-            "readings": _pipes_section(steady),
+            "worked_row": worked_pipe(steady, units),
+            "readings": _pipes_section(steady, units),
         },
         headings={"worked_row": "Sample calculation for one pipe", "readings": "The pipes"},
     )
@@ -285,7 +296,7 @@ def _column(steady: SteadyFlow, column: Variable) -> Array:
     return np.array([getattr(pipe, column.name) for pipe in steady.pipes], float)
 
 
-def _pipes_section(steady: SteadyFlow) -> list[Block]:
+def _pipes_section(steady: SteadyFlow, units: UnitSystem) -> list[Block]:
     """A column that is all zero or unknown is left out."""
     if not steady.pipes:
         return []
@@ -293,22 +304,23 @@ def _pipes_section(steady: SteadyFlow) -> list[Block]:
     for column in _FLOW_COLUMNS:
         values = _column(steady, column)
         if np.nan_to_num(values).any():
-            unit = readable_unit(column.kind, values)
+            unit = readable_unit(column.kind, values, units)
             header.append(axis_label(column.label, unit))
             columns.append([significant(value) for value in unit.from_si(values)])
-    return [table(header, zip(*columns, strict=True))]
+    return [table(header, zip(*columns, strict=True), caption="The flow in each pipe.")]
 
 
-def _constants(known: KnownValues, steady: SteadyFlow) -> Iterator[ConstantRow]:
+def _constants(known: KnownValues, steady: SteadyFlow, units: UnitSystem) -> Iterator[ConstantRow]:
     for given in known.given.values():
-        value = as_written(given.written) or _in_si(given.values, given.item.kind)
+        value = stated_value(given, units) if given.written else _coherent(given.values, given.item.kind, units)
         yield ConstantRow(given.item.label, value, source_of(given.item, given))
     for name, default in known.defaults.items():
         item = FLUID_INPUTS[name]
-        yield ConstantRow(item.label, _in_si(default, item.kind), source_of(item))
+        yield ConstantRow(item.label, _coherent(default, item.kind, units), source_of(item))
     for formula in known.formulas:
         if formula.tex:
-            yield ConstantRow(formula.label, _in_si(steady.values[formula.name], formula.kind), source_of(formula))
+            value = _coherent(steady.values[formula.name], formula.kind, units)
+            yield ConstantRow(formula.label, value, source_of(formula))
     for pipe in steady.pipes:
         if pipe.pipe.named_fittings:
             fittings = ", ".join(_with_coefficient(name, pipe) for name in pipe.pipe.named_fittings)
@@ -321,5 +333,6 @@ def _with_coefficient(fitting: str, pipe: PipeFlow) -> str:
     return f"{fitting.replace('_', ' ')} (K {equals} {coefficient})"
 
 
-def _in_si(value: float, kind: Kind) -> str:
-    return with_unit(significant(float(value), _FIGURES), kind.si)
+def _coherent(value: float, kind: Kind, units: UnitSystem) -> str:
+    unit = coherent_unit(kind, units)
+    return with_unit(significant(unit.from_si(float(value)), _FIGURES), unit.text)

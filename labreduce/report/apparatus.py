@@ -17,11 +17,14 @@ from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Index, thin
 from labreduce.quantities.kinds import Variable
 from labreduce.quantities.numbers import NO_VALUE, plus_minus, pretty_unit, significant, to_like_decimals, with_unit
+from labreduce.quantities.systems import UnitSystem, is_customary, readable_unit
 from labreduce.report.equations import rows_held_for
 from labreduce.report.model import Block, Words, heading, inline, paragraph, plain_text, table, without_empty_columns
 from labreduce.report.shown import column_header, group_title, labelled, with_keys_in_words
 
 # The table of constants: each one's value, and where it came from.
+
+_FIGURES_CONVERTED = 5  # of a value that was typed in another unit
 
 
 class ConstantRow(NamedTuple):
@@ -41,6 +44,23 @@ def as_written(text: str) -> str:
     """A config's quantity with the user's own figures, and its signs and unit set in type."""
     words = text.replace("+-", "±").split(" ")
     return " ".join(pretty_unit(word) if word[:1].isalpha() else word for word in words)
+
+
+def stated_value(given: Given, system: UnitSystem) -> str:
+    """A constant as the user gave it, but a choice in words. A metric one follows its value in US customary units."""
+    if given.item.kind is kinds.TEXT:
+        word = given.words[int(given.values)]
+        return given.item.in_words(word) if word in given.item.choices else given.written
+    written = as_written(given.written)
+    if system is UnitSystem.SI or given.unit is None or is_customary(given.unit):
+        return written
+    unit = readable_unit(given.item.kind, given.values, system)
+    if not is_customary(unit):
+        return written
+    u = math.hypot(*(error.shifts[given.item.name] for error in given.shared)) / unit.factor
+    value = unit.from_si(float(given.values))
+    converted = plus_minus(value, u) if u else significant(value, _FIGURES_CONVERTED)
+    return f"{with_unit(converted, unit.text)} ({written})"
 
 
 def source_of(variable: Variable, given: Given | None = None) -> str:
@@ -63,7 +83,7 @@ def apparatus_section(analysis: Analysis) -> list[Block]:
     return [
         *constants_table(constants_of(analysis)),
         *columns_table(dataset),
-        *constants_by_table(dataset.sheet),
+        *constants_by_table(dataset.sheet, Display(dataset).system),
         *taps_table(dataset),
     ]
 
@@ -71,19 +91,21 @@ def apparatus_section(analysis: Analysis) -> list[Block]:
 def constants_of(analysis: Analysis) -> list[ConstantRow]:
     """The fluid's name, and each value that is the same in every row: stated, looked up or worked out."""
     config = analysis.dataset.sheet.config
+    system = Display(analysis.dataset).system
     fluid = (config.settings.fluid.name or "").replace("_", " ")
     constants = [ConstantRow("Fluid", fluid, config.citations.get(("fluid", "name"), Origin.CONFIG))] if fluid else []
     for variable, given in _variables(analysis.dataset):
         if given and not given.constant:
             continue
         if given and given.written:
-            constants.append(ConstantRow(labelled(variable), _written(given), given.citation or Origin.CONFIG))
+            value = stated_value(given, system)
+            constants.append(ConstantRow(labelled(variable), value, given.citation or Origin.CONFIG))
         elif _is_one_finite_value(analysis, variable) and not _is_bookkeeping(variable):
             constants.append(ConstantRow(labelled(variable), _value(analysis, variable), source_of(variable, given)))
     return constants
 
 
-def constants_by_table(sheet: Sheet) -> list[Block]:
+def constants_by_table(sheet: Sheet, system: UnitSystem) -> list[Block]:
     """Those that differ from one table of the sheet to the next, where there are few enough tables to list them."""
     if not 1 < len(sheet.tables) <= _MOST_TABLES_LISTED:
         return []
@@ -92,7 +114,7 @@ def constants_by_table(sheet: Sheet) -> list[Block]:
     for number, inputs in enumerate(sheet.by_table):
         own = [one for one in inputs.values() if one.origin is Origin.SET and one.written != sheet.table_name(number)]
         items |= {given.item.name: given.item for given in own}
-        cells.append({given.item.name: _with_citation(given) for given in own})
+        cells.append({given.item.name: _with_citation(given, system) for given in own})
     rows = [[sheet.table_name(number), *(row.get(name, "") for name in items)] for number, row in enumerate(cells)]
     return (
         [table(["Table", *map(labelled, items.values())], rows, caption="The constants of each table of readings.")]
@@ -101,8 +123,9 @@ def constants_by_table(sheet: Sheet) -> list[Block]:
     )
 
 
-def _with_citation(given: Given) -> str:
-    return f"{_written(given)} ({given.citation})" if given.citation else _written(given)
+def _with_citation(given: Given, system: UnitSystem) -> str:
+    value = stated_value(given, system)
+    return f"{value} ({given.citation})" if given.citation else value
 
 
 def columns_table(dataset: Dataset) -> list[Block]:
@@ -131,26 +154,22 @@ def taps_table(dataset: Dataset) -> list[Block]:
         return []
     first_seen = dict.fromkeys(given.item.numbered_from for inputs in by_tap.values() for given in inputs)
     like = [experiment.input[name] for name in first_seen]
-    rows = [[str(number), *_tap_cells(inputs, like)] for number, inputs in sorted(by_tap.items())]
+    system = Display(dataset).system
+    rows = [[str(number), *_tap_cells(inputs, like, system)] for number, inputs in sorted(by_tap.items())]
     return [without_empty_columns(["Tap", *map(labelled, like), "Constants from"], rows, caption="The taps.")]
 
 
-def _tap_cells(inputs: list[Given], like: list[Input]) -> list[str]:
-    cells = {given.item.numbered_from: _written(given) if given.constant else _read_from(given) for given in inputs}
+def _tap_cells(inputs: list[Given], like: list[Input], system: UnitSystem) -> list[str]:
+    cells = {
+        given.item.numbered_from: stated_value(given, system) if given.constant else _read_from(given)
+        for given in inputs
+    }
     sources = dict.fromkeys(given.citation or Origin.CONFIG for given in inputs if given.constant)
     return [*(cells.get(item.name, "") for item in like), "; ".join(sources)]
 
 
 def _read_from(given: Given) -> str:
     return "; ".join(filter(None, [given.described, given.treatment]))
-
-
-def _written(given: Given) -> str:
-    """A constant as the user gave it, but a choice in words."""
-    if given.item.kind is not kinds.TEXT:
-        return as_written(given.written)
-    word = given.words[int(given.values)]
-    return given.item.in_words(word) if word in given.item.choices else given.written
 
 
 def _variables(dataset: Dataset) -> list[tuple[Variable, Given | None]]:
@@ -263,7 +282,9 @@ def _readings(dataset: Dataset, part: Part, variables: Mapping[str, Variable], *
         elif np.isfinite(column).any():
             unit = Display(dataset).unit(item, column)
             header = column_header(item, unit, with_label=not item.numbered_from)
-            yield _Column(header, [significant(value, _FIGURES_READ) for value in unit.from_si(column)])
+            is_converted = Display(dataset).system is UnitSystem.US and unit != inputs[name].unit
+            figures = _FIGURES_CONVERTED if is_converted else _FIGURES_READ
+            yield _Column(header, [significant(value, figures) for value in unit.from_si(column)])
 
 
 def _in_words(item: Input, word: str) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
 from labreduce.analysis.outcome import Analysis, Display, Part
 from labreduce.dataset.build import Dataset
@@ -14,6 +13,7 @@ from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Mask, take, thin
 from labreduce.quantities.kinds import Kind, Variable
 from labreduce.quantities.numbers import significant
+from labreduce.quantities.systems import UnitSystem, coherent_unit, readable_unit
 from labreduce.report.model import Block, TextRun, equation, math, paragraph
 from labreduce.report.sections import labelled_equations
 from labreduce.report.shown import group_title
@@ -23,7 +23,7 @@ from labreduce.report.shown import group_title
 _FIGURES = 5
 _PLACEHOLDER = re.compile(r"<(\w+)>")
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
-_DEGREES = {"deg": r"^\circ", "°C": r"^\circ\text{C}"}
+_DEGREES = {"deg": r"^\circ", "°C": r"^\circ\text{C}", "°F": r"^\circ\text{F}"}
 _NOT_OF_A_UNIT = re.compile(r"[^\w/^ ()+-]")
 _POWER = re.compile(r"\^(?:\(([^()]*)\)|(-?\w))")
 _UNIT_SYMBOL = re.compile(r"(?<!{)([^\W\d_]+)")  # letters, unless they are a power
@@ -40,6 +40,13 @@ def number_tex(value: float, unit: str) -> str:
     if exponent:
         number += rf" \times 10^{{{exponent}}}"
     return number + _unit_tex(unit)
+
+
+def coherent_tex(value: float, kind: Kind, system: UnitSystem) -> str:
+    """An SI value in the unit that goes into a formula as it is. Angles and temperatures are in degrees."""
+    is_in_degrees = kind in (kinds.ANGLE, kinds.TEMPERATURE)
+    unit = readable_unit(kind, value, system) if is_in_degrees else coherent_unit(kind, system)
+    return number_tex(unit.from_si(value), unit.text)
 
 
 def _unit_tex(unit: str) -> str:
@@ -84,6 +91,7 @@ Variables = Mapping[str, Variable]
 
 _ROWS_CONSIDERED = 21  # for the worked row; an odd number has a middle
 _FIGURES_READ = 6
+_COHERENT_UNITS = {UnitSystem.SI: "SI units", UnitSystem.US: "feet, slugs, pounds-force and seconds"}
 
 
 def equations_section(analysis: Analysis, variables: Variables) -> list[Block]:
@@ -146,10 +154,10 @@ def _laws_used(experiment: Experiment, part: Part) -> Iterator[Equation]:
 def worked_row_section(analysis: Analysis, variables: Variables) -> list[Block]:
     """One row of the first group, with its numbers put into each formula."""
     part = analysis.parts[0]
-    row = _typical_row(part)
+    row, system = _typical_row(part), Display(analysis.dataset).system
 
     def number(name: str) -> str:
-        return _in_si(_value_in_row(part, name, row), variables[name].kind)
+        return coherent_tex(_value_in_row(part, name, row), variables[name].kind, system)
 
     formulas = [
         formula
@@ -163,7 +171,7 @@ def worked_row_section(analysis: Analysis, variables: Variables) -> list[Block]:
     opening = paragraph(
         f"After any zero and scale, line {part.view.lines[row]} of {table.place_in_report or 'the sheet'}{group} reads",
         *_readings_in_row(analysis.dataset, part, row),
-        " which gives, in SI units:",
+        f" which gives, in {_COHERENT_UNITS[system]}:",
     )
     blocks = [opening]
     for formula in formulas:
@@ -201,12 +209,3 @@ def _readings_in_row(dataset: Dataset, part: Part, row: int) -> Iterator[str | T
                     math(variable.symbol),
                     f" = {Display(dataset).amount(variable, value, _FIGURES_READ)},",
                 )
-
-
-def _in_si(value: float, kind: Kind) -> str:
-    """As TeX. Angles and temperatures stay in degrees."""
-    if kind is kinds.ANGLE:
-        return number_tex(np.degrees(value), "deg")
-    if kind is kinds.TEMPERATURE:
-        return number_tex(value - zero_Celsius, "°C")
-    return number_tex(value, kind.si)

@@ -18,6 +18,7 @@ from labreduce.fitting.objective import ResidualScale
 from labreduce.quantities.arrays import Array, Index, Real, thin
 from labreduce.quantities.kinds import Variable
 from labreduce.quantities.numbers import raised, significant
+from labreduce.quantities.systems import UnitSystem
 from labreduce.quantities.units import Unit
 from labreduce.report.model import Numbers, Series, SeriesKind
 from labreduce.report.results import r_squared
@@ -183,13 +184,18 @@ def _in_numbers(frame: Frame, x: Array, y: Array) -> str:
     """`Q = 1.405 H²·⁵ in SI units`. Empty if the curve is level, or is of no simple form."""
     if len(np.unique(x)) < _FEWEST_POINTS or not np.isfinite(y).all() or _matches(y, y.mean()):
         return ""
+    is_customary = frame.display.system is UnitSystem.US
+    if is_customary:
+        x, y = frame.x.unit.from_si(x), frame.y.unit.from_si(y)
     terms = _power_law(x, y, frame.x.symbol) or _polynomial(x, y, frame.x.symbol)
     if not terms:
         return ""
     is_in_si = all(axis.unit.factor == 1 and not axis.unit.offset for axis in (frame.x, frame.y))
     is_pure_ratio = list(terms) == [frame.x.symbol] and frame.x.unit.text == frame.y.unit.text
     equation = f"{frame.y.symbol} = {_sum(terms)}"
-    return equation if is_in_si or is_pure_ratio else f"{equation} in SI units"
+    if is_in_si or is_pure_ratio:
+        return equation
+    return f"{equation} in the axes' units" if is_customary else f"{equation} in SI units"
 
 
 def _matches(y: Array, form: Array) -> bool:

@@ -38,7 +38,7 @@ from labreduce.fitting.fitter import Fitter
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Index, Real, Values, thin
 from labreduce.quantities.kinds import Variable
-from labreduce.quantities.numbers import percent, significant
+from labreduce.quantities.numbers import percent
 
 # The fits of a Bernoulli duct, and its checks.
 
@@ -134,7 +134,6 @@ VELOCITY = Variable(name="tap_velocity", label="Velocity", symbol="V", kind=kind
 VELOCITY_HEAD = Variable(name="velocity_head", label="Velocity head", symbol="V^2/2g", kind=kinds.HEAD)
 LOST_SO_FAR = Variable(name="lost_so_far", label="Head lost", symbol="H_1 - H", kind=kinds.HEAD)
 MOST_TABLES = 8
-_LITRES = 1e3  # in a cubic metre
 _ALONG_THE_DUCT = ("position", "area", "grade", "pitot_grade", "elevation")
 
 
@@ -174,10 +173,9 @@ class DuctRun:
     def ideal_fall(self) -> float:
         return float(self.velocity_head[self.throat] - self.velocity_head[0])
 
-    @property
-    def label(self) -> str:
+    def label(self, view: View) -> str:
         """`Q = 0.184 L/s`."""
-        return f"Q = {significant(_LITRES * self.flow, 3)} L/s"
+        return f"Q = {view.amount(self.flow, kinds.FLOW)}"
 
 
 def _rows_of_the_run(view: View, throat_row: int) -> Index:
@@ -222,7 +220,7 @@ def tables(view: View) -> Iterator[ResultTable]:
     for run in duct_runs(view, MOST_TABLES):
         positions = [TableColumn(POSITION, run.position)] if has_positions(view) else []
         yield ResultTable(
-            caption=f"The heads along the duct at {run.label}:",
+            caption=f"The heads along the duct at {run.label(view)}:",
             counts="Tap",
             columns=[
                 *positions,

@@ -65,7 +65,7 @@ def _grade_lines(view: View) -> Iterator[Curve]:
 
 def _grade_lines_caption(view: View) -> str:
     return (
-        f"The grade lines of the fastest run ({_fastest_run(view).label}), over the duct drawn as a round "
+        f"The grade lines of the fastest run ({_fastest_run(view).label(view)}), over the duct drawn as a round "
         "section. The gap between the two is the velocity head; the fall of the energy line is the loss."
     )
 
@@ -74,7 +74,7 @@ def _recovery_lines(view: View) -> Iterator[Curve]:
     runs = duct_runs(view, MOST_RUNS)
     for run in runs:
         scaled = (run.grade - run.grade[0]) / run.velocity_head.max()
-        yield Curve(label=run.label, x=run.position, y=scaled, measured=True, markers=True)
+        yield Curve(label=run.label(view), x=run.position, y=scaled, measured=True, markers=True)
     heads = runs[-1].velocity_head
     yield Curve(label="ideal", x=runs[-1].position, y=(heads[0] - heads) / heads.max())
 

@@ -23,6 +23,7 @@ from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Real, Values
+from labreduce.quantities.systems import UnitSystem
 
 FIT = "calibration line"
 
@@ -33,7 +34,8 @@ def analyse(values: Values, fitter: Fitter, choices: Choices) -> Mapping[str, Re
 
 
 def interpret(view: View) -> Iterator[str]:
-    yield "The true value is slope × reading + intercept, with the reading in SI units (temperatures in °C)."
+    unit = "SI units" if view.units is UnitSystem.SI else "the unit that the slope is per"
+    yield f"The true value is slope × reading + intercept, with the reading in {unit} (temperatures in °C)."
     interval = view.results["intercept"].interval
     if interval:
         shows = (

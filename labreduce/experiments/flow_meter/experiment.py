@@ -41,7 +41,7 @@ from labreduce.physics import meters
 from labreduce.physics.properties import ATMOSPHERE
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Real, Values, thin
-from labreduce.quantities.numbers import percent, significant
+from labreduce.quantities.numbers import percent
 
 
 class Meter(StrEnum):
@@ -134,7 +134,7 @@ def _check_other_gas(view: View) -> Iterator[Finding]:
 
 
 def _upstream_pressure(view: View) -> str:
-    return f"{significant(view.typical('air_pressure') / 1000, 4)} kPa absolute"
+    return f"{view.amount(view.typical('air_pressure'), kinds.ABSOLUTE_PRESSURE, 4)} absolute"
 
 
 def interpret(view: View) -> Iterator[str]:

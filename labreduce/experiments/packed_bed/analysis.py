@@ -10,6 +10,7 @@ from labreduce.experiments.shared.ramps import Ramp
 from labreduce.fitting import laws
 from labreduce.fitting.fitter import Fitter
 from labreduce.physics import beds
+from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Mask, Real, Values
 from labreduce.quantities.numbers import percent, significant
 
@@ -201,7 +202,7 @@ def interpret(view: View) -> Iterator[str]:
     yield f"The fixed bed's Reynolds number {f'is {low}' if low == high else f'runs from {low} to {high}'}."
     if "fluidisation_velocity" not in view.results:
         predicted = predicted_onset(view)
-        expected = f" Ergun's equation puts the onset at {significant(predicted, 3)} m/s." if predicted else ""
+        expected = f" Ergun's equation puts the onset at {view.amount(predicted, kinds.VELOCITY)}." if predicted else ""
         yield f"The pressure drop does not level off, so these readings show no fluidisation.{expected}"
     elif "rising_fluidisation_velocity" in view.results:
         ratio = view.results["rising_fluidisation_velocity"].value / view.results["fluidisation_velocity"].value

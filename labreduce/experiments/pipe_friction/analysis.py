@@ -286,10 +286,10 @@ def check(view: View) -> Iterator[Finding]:
 def _check_entrance(view: View) -> Iterator[Finding]:
     developing = view["entrance_distance"] < view["entrance_length"]
     if developing.any():
-        needed = significant(view["entrance_length"][developing].max(), 2)
+        needed = view.amount(view["entrance_length"][developing].max(), kinds.LENGTH, 2)
         yield warning(
             "outside_validity",
-            f"The flow needs up to {needed} m to develop, more than the distance to the first tap. Developing flow "
+            f"The flow needs up to {needed} to develop, more than the distance to the first tap. Developing flow "
             "loses more, so f is too high. Use taps further downstream.",
             view.lines_where(developing),
         )

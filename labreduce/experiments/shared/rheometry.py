@@ -30,7 +30,7 @@ from labreduce.fitting.laws import Law
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Real, varies
 from labreduce.quantities.kinds import Variable
-from labreduce.quantities.numbers import percent, significant
+from labreduce.quantities.numbers import percent
 
 # What the flow curve and the two rheometers share: fitting a model, and reading the results.
 
@@ -211,9 +211,9 @@ def check(view: View) -> Iterator[Finding]:
     if len(temperatures) and np.ptp(temperatures) > _ONE_TEMPERATURE:
         yield warning(
             "mixed_temperatures",
-            f"The rows span {significant(float(np.ptp(temperatures)), 3)} K and are fitted as one fluid, though "
-            "viscosity changes by several per cent for each kelvin. Fit them separately (`group_by: temperature`), "
-            "or keep one temperature (`where`).",
+            f"The rows span {view.amount(float(np.ptp(temperatures)), kinds.TEMPERATURE_DIFFERENCE)} and are fitted "
+            "as one fluid, though viscosity changes by several per cent for each kelvin. Fit them separately "
+            "(`group_by: temperature`), or keep one temperature (`where`).",
         )
 
 

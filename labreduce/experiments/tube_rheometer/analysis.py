@@ -14,6 +14,7 @@ from labreduce.fitting.fitter import Fitter, ScaleReading
 from labreduce.fitting.laws import Law, Parameter, log_line
 from labreduce.physics import rheology
 from labreduce.physics.friction import HAGENBACH, LAMINAR_BELOW
+from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Mask, Real, Values, thin, varies
 from labreduce.quantities.numbers import percent, significant
 
@@ -161,8 +162,8 @@ def _turbulence(view: View) -> tuple[Mask, str]:
     if "kinematic_viscosity" in view and reynolds.max() <= LAMINAR_BELOW:
         reynolds = np.where(suspect, view["velocity"] * view["diameter"] / view["kinematic_viscosity"], reynolds)
     if reynolds.max() > LAMINAR_BELOW:
-        highest, fastest = significant(reynolds.max(), 3), significant(view["velocity"].max(), 3)
-        sign = f"The Reynolds number reaches {highest}{_supposing(view)}, with a mean velocity of {fastest} m/s."
+        highest, fastest = significant(reynolds.max(), 3), view.amount(view["velocity"].max(), kinds.VELOCITY)
+        sign = f"The Reynolds number reaches {highest}{_supposing(view)}, with a mean velocity of {fastest}."
         return reynolds > LAMINAR_BELOW, sign
     sign = "The friction factor is that of turbulent flow, and the drop rises nearly as the square of the flow."
     return _rises_like_turbulence(view, suspect), sign
@@ -216,4 +217,5 @@ def interpret(view: View) -> Iterator[str]:
         doubt = "Kinetic energy may be a large part of the pressure drop"
     yield from rheometry.interpret(view, doubt)
     if "slip_velocity" in view.results:
-        yield f"The slip velocity is given at the median wall stress, {significant(view.typical('wall_stress'))} Pa."
+        stress = view.amount(view.typical("wall_stress"), kinds.STRESS, 4)
+        yield f"The slip velocity is given at the median wall stress, {stress}."

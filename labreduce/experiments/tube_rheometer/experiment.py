@@ -61,7 +61,7 @@ def _points_by_tube(view: View) -> Iterator[Points]:
         yield Points()
         return
     for diameter, length in tubes:
-        label = f"D {significant(1e3 * diameter, 3)} mm, L {significant(1e3 * length, 3)} mm"
+        label = f"D {view.amount(diameter, kinds.LENGTH)}, L {view.amount(length, kinds.LENGTH)}"
         yield Points(label=label, rows=(view["diameter"] == diameter) & (view["length"] == length))
 
 
@@ -97,10 +97,10 @@ def _mooney_lines(view: View) -> Iterator[Curve]:
     for style, log_stress in enumerate(_common_log_stresses(curves)):
         rate = np.exp([np.interp(log_stress, curve.log_stress, curve.log_rate) for curve in curves])
         slope, without_slip = straight_line(inverse_bore, rate)
-        label = f"τ = {significant(np.exp(log_stress), 3)} Pa"
+        label = f"τ = {view.amount(np.exp(log_stress), kinds.STRESS)}"
         equation = (
             f"8V/D = {significant(without_slip, 3)} s⁻¹ + 8 Vs/D",
-            f"Vs = {significant(1e3 * slope / 8, 3)} mm/s",
+            f"Vs = {view.amount(slope / 8, kinds.VELOCITY)}",
         )
         yield Curve(label=label, x=inverse_bore, y=rate, measured=True, joined=False, style=style)
         yield Curve(

@@ -43,7 +43,7 @@ from labreduce.physics import profiles
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Mask
 from labreduce.quantities.kinds import Variable
-from labreduce.quantities.numbers import significant
+from labreduce.quantities.systems import coherent_unit
 
 # The figures of a velocity traverse.
 
@@ -94,8 +94,9 @@ def _smooth_wall(view: View) -> Iterator[Curve]:
 
 
 def _log_law_equation(view: View) -> str:
-    at_one_metre = significant(view.fitted(LOG_LAW)["at_one_metre"])
-    return f"u = (u*/{profiles.KARMAN}) ln(y / 1 m) + {at_one_metre} m/s"
+    fitted, length = view.fitted(LOG_LAW), coherent_unit(kinds.LENGTH, view.units)
+    at_unit_length = fitted["at_one_metre"] + fitted["shear_velocity"] / profiles.KARMAN * np.log(length.factor)
+    return f"u = (u*/{profiles.KARMAN}) ln(y / 1 {length.text}) + {view.amount(at_unit_length, kinds.VELOCITY, 4)}"
 
 
 PLOTS = (

@@ -45,7 +45,7 @@ from labreduce.physics import free_surfaces
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, Real, Values, varies
 from labreduce.quantities.kinds import Kind
-from labreduce.quantities.numbers import percent, significant
+from labreduce.quantities.numbers import percent
 
 # The laws of a vortex's surface, each with its datum free, and their checks.
 
@@ -179,8 +179,8 @@ def interpret(view: View) -> Iterator[str]:
         yield f"The surface rises by {percent(view.results['rise_ratio'].value)} of what theory gives for the speed."
     if "strength" in view.results:
         innermost = view["from_axis"].min()
-        velocity = significant(view.results["strength"].value / innermost, 2)
-        yield f"By u = K/r, the water at the innermost reading moves at {velocity} m/s."
+        velocity = view.amount(view.results["strength"].value / innermost, kinds.VELOCITY, 2)
+        yield f"By u = K/r, the water at the innermost reading moves at {velocity}."
 
 
 # The figures of a vortex: its surface, and the same as a straight line.
