@@ -45,11 +45,17 @@ def outline(node):
         (r"\int_0^R u", "nary(sub(0) sup(R) e(u))"),
         (r"\sum x", "nary(sub() sup() e(x))"),
         (r"\begin{matrix}a & b \\ c\end{matrix}", "m(mr(e(a) e(b)) mr(e(c) e()))"),
+        ("|a|^2", "sSup(e(d(e(a))) sup(2))"),
         ("a) < (b", "a ) < ( b"),
     ],
 )
 def test_an_equation_has_the_structure_of_its_tex(tex, expected):
     assert outline(parse_xml(inline_omml(tex))) == f"oMath({expected})"
+
+
+def test_brackets_beyond_any_formulas_are_shown_as_typed():
+    tex = "(" * 500 + "x" + ")^2" * 500
+    assert outline(parse_xml(inline_omml(tex))) == f"oMath({tex})"
 
 
 def test_a_wide_equation_breaks_before_an_equals_sign():

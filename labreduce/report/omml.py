@@ -25,9 +25,10 @@ _LAYOUTS = {
 _SCRIPTS = ("msub", "msup", "msubsup")
 _COMBINING_ACCENTS = {"˙": "\u0307", "^": "\u0302", "~": "\u0303", "¨": "\u0308"} | dict.fromkeys("¯―‾", "\u0305")
 _LARGE_OPERATORS = ("∫", "∮", "∑", "∏")
-_CLOSING = {"(": ")", "[": "]"}
-_DEEPEST_BRACKETS = 20  # any deeper stay as plain signs
-_EQUALS = Node("mo", "=")
+_CLOSING = {"(": ")", "[": "]", "|": "|"}
+_MOST_BRACKETS = 36  # with integrals and sums: more could nest deeper than an XML parser goes
+_BREAKS_BEFORE = ("=", "+", "−")
+_NO_OPERATORS = ("*", "∗", "|")  # LibreOffice would look for their operands
 _LINE_WIDTH = 78  # characters of an equation that fit across the page
 _OPERATOR_WIDTH = 2  # with the space around it
 
@@ -39,15 +40,25 @@ def xml_text(text: str) -> str:
 
 def inline_omml(tex: str) -> str:
     """An equation within a line of text."""
-    return f"<m:oMath {_NAMESPACE} {_WORD_NAMESPACE}>{_element(parse_tex(tex))}</m:oMath>"
+    return f"<m:oMath {_NAMESPACE} {_WORD_NAMESPACE}>{_element(_tree(tex))}</m:oMath>"
 
 
 def displayed_omml(tex: str) -> list[str]:
-    """An equation that stands alone, line by line. One that is too wide for the page breaks before an equals sign."""
+    """An equation that stands alone, line by line. One that is too wide for the page breaks before =, + or −."""
     return [
         f"<m:oMathPara {_NAMESPACE} {_WORD_NAMESPACE}><m:oMath>{_row(line)}</m:oMath></m:oMathPara>"
-        for line in _lines(parse_tex(tex))
+        for line in _lines(_tree(tex))
     ]
+
+
+def _tree(tex: str) -> Node:
+    """An equation with too many brackets is shown as it was typed."""
+    tree = parse_tex(tex)
+    return tree if _brackets_in(tree) <= _MOST_BRACKETS else Node("mtext", tex)
+
+
+def _brackets_in(node: Node) -> int:
+    return (node.text in (*_CLOSING, *_LARGE_OPERATORS)) + sum(map(_brackets_in, node.children))
 
 
 def _lines(equation: Node) -> list[list[Node]]:
@@ -55,17 +66,19 @@ def _lines(equation: Node) -> list[list[Node]]:
         equation = equation.children[0]
     if equation.tag != "mrow" or _is_fenced(equation):
         return [[equation]]
-    sides: list[list[Node]] = [[]]
+    terms: list[list[Node]] = [[]]
+    has_passed_a_sign = False  # the first is the equals sign after the symbol, which stays with its right side
     for node in _with_brackets_paired(equation.children):
-        if node == _EQUALS and _EQUALS in sides[-1]:
-            sides.append([])
-        sides[-1].append(node)
-    lines = sides[:1]
-    for side in sides[1:]:
-        if sum(map(_width, [*lines[-1], *side])) <= _LINE_WIDTH:
-            lines[-1] += side
+        if node.tag == "mo" and node.text in _BREAKS_BEFORE:
+            terms += [[]] if has_passed_a_sign else []
+            has_passed_a_sign = True
+        terms[-1].append(node)
+    lines = terms[:1]
+    for term in terms[1:]:
+        if sum(map(_width, [*lines[-1], *term])) <= _LINE_WIDTH:
+            lines[-1] += term
         else:
-            lines.append([Node("mtext", " "), *side])  # LibreOffice wants something before the sign
+            lines.append([Node("mtext", " "), *term])  # LibreOffice wants something before the sign
     return lines
 
 
@@ -137,7 +150,7 @@ def _with_brackets_paired(nodes: Sequence[Node]) -> list[Node]:
             pair = Node("mrow", children=(_fence(row[start], "prefix"), *row[start + 1 :], _fence(sign, "postfix")))
             row[start:] = [pair if sign is node else replace(node, children=(pair, *node.children[1:]))]
             continue
-        if node.tag == "mo" and node.text in _CLOSING and len(still_open) < _DEEPEST_BRACKETS:
+        if node.tag == "mo" and node.text in _CLOSING:
             still_open.append(len(row))
         row.append(node)
     return row
@@ -166,9 +179,8 @@ def _matrix(rows: Sequence[Node]) -> str:
 def _run(node: Node) -> str:
     """Words, units and the names of functions are upright."""
     text = xml_text(node.text)
-    is_upright = node.tag == "mtext" or (
-        node.tag == "mi" and (len(text) > 1 or node.attribute("mathvariant") == "normal")
-    )
+    is_name = node.tag == "mi" and (len(text) > 1 or node.attribute("mathvariant") == "normal")
+    is_upright = is_name or node.tag == "mtext" or text in _NO_OPERATORS
     style = "<m:rPr><m:nor/></m:rPr>" if is_upright else ""
     return _tag("r", f'{style}{_FONT}<m:t xml:space="preserve">{escape(text)}</m:t>') if text else ""
 

@@ -33,7 +33,8 @@ from labreduce.physics.friction import HAGENBACH
 from labreduce.quantities import kinds
 from labreduce.quantities.arrays import Array, levels_of, merge_repeats, thin
 from labreduce.quantities.kinds import Kind, Variable
-from labreduce.quantities.numbers import significant
+from labreduce.quantities.numbers import significant, with_unit
+from labreduce.quantities.systems import coherent_unit
 
 # The figures of a tube rheometer.
 
@@ -94,10 +95,11 @@ def _mooney_lines(view: View) -> Iterator[Curve]:
     curves = _curves_by_bore(view)
     inverse_bore = np.array([1 / curve.bore for curve in curves])
     from_zero = np.array([0, inverse_bore.max()])
+    stress_unit = coherent_unit(kinds.STRESS, view.units)
     for style, log_stress in enumerate(_common_log_stresses(curves)):
         rate = np.exp([np.interp(log_stress, curve.log_stress, curve.log_rate) for curve in curves])
         slope, without_slip = straight_line(inverse_bore, rate)
-        label = f"τ = {view.amount(np.exp(log_stress), kinds.STRESS)}"
+        label = f"τ = {with_unit(significant(stress_unit.from_si(np.exp(log_stress)), 3), stress_unit.text)}"
         equation = (
             f"8V/D = {significant(without_slip, 3)} s⁻¹ + 8 Vs/D",
             f"Vs = {view.amount(slope / 8, kinds.VELOCITY)}",
