@@ -10,5 +10,8 @@ rig:
   shape: v_notch
   angle: 90 ± 0.5 deg
   volume: 100 ± 0.5 L
+marks:
+  required: [flow, ideal_flow]
 overrides:
+  Group 7: {comment: "A clear sheet, well laid out."}
   Group 8: {head.unit: cm}  # its header says mm

@@ -56,12 +56,20 @@ def opening_table(out):
 def test_the_summary_opens_with_a_line_for_each_group(example):
     table = opening_table(example[0])
     assert list(table) == [f"Group {number}" for number in range(1, 13)]
-    assert [label for label, cells in table.items() if cells[1] == "yes"] == [f"Group {n}" for n in (1, 3, 5, 7, 8, 9)]
+    assert [label for label, cells in table.items() if cells[1] == "yes"] == [f"Group {n}" for n in (1, 3, 7, 8, 9)]
+    assert table["Group 5"][1] == "check" and "Q theory" in table["Group 5"][2]
     assert table["Group 11"][1:] == ["check", "The same readings as Group 2."]
     assert table["Group 12"] == ["", "skipped", "No sheet was handed in, only notebook.bmp."]
     assert table["Group 10"][1] == "no" and "head" in table["Group 10"][2]
     mistakes = pd.read_csv(example[0] / "summary.csv").groupby("label")["slip"].first().dropna()
     assert mistakes.to_dict() == {"Group 4": "decimal_point", "Group 6": "zero", "Group 10": "unit"}
+
+
+def test_the_marks_follow_from_what_was_planted(example):
+    """A third of 30 for a mistake in the readings, a third of 50 for one in the working, and 70 for no working."""
+    marks = pd.read_csv(example[0] / "marks.csv").set_index("label")["mark"]
+    assert marks[marks < 100].to_dict() == {"Group 3": 30, "Group 4": 90, "Group 5": 83.3, "Group 10": 90}
+    assert list(marks[marks.isna()].index) == ["Group 12"]
 
 
 def test_what_is_ignored_is_listed(example):

@@ -2,7 +2,8 @@
 
 Run: python -m tools.simulate_class [GROUPS ZIP]. By default it writes example_class/download.zip.
 
-The groups use their own headers, units and kinds of file, and some make the mistakes of `MISTAKES`.
+The groups use their own headers, units and kinds of file, and some make the mistakes of `MISTAKES`. Most show their
+working, and those of `FORGET_THE_TWO` have a mistake in it.
 """
 
 import datetime
@@ -28,6 +29,9 @@ HEAD_NOISE, TIME_NOISE = 0.3, 0.2  # mm, s
 ROWS = 8
 COPIER, COPIED = 11, 2
 SENT_ONLY_A_PHOTOGRAPH = 12
+FORGET_THE_TWO = (5, 19, 33)  # of √(2g)
+SHOW_NO_WORKING = (3, 17, 22, 28)
+WORKING_FIGURES = 4
 _DATE = datetime.datetime(2026, 1, 1)  # of every file, so that the bytes are always the same
 _NO_PROPERTIES = b'<coreProperties xmlns="http://schemas.openxmlformats.org/package/2006/metadata/core-properties"/>'
 
@@ -80,6 +84,7 @@ MISTAKES: dict[int, Callable[[Readings], Readings]] = {
     23: lambda readings: replace(readings, times=readings.times / 2),  # half the volume collected
     31: lambda readings: _with_one_time(readings, lambda time: time * 1.2),  # a late stopwatch
 }
+TRUE_UNITS = {8: 10, 10: 1e-3}  # these groups calculate in the unit that they meant, over that of their header
 OWN_LAYOUTS = {
     8: replace(LAYOUTS[0], decimals=2),
     10: replace(LAYOUTS[2], decimals=1),
@@ -106,14 +111,28 @@ def written_by(group: int) -> Readings:
     return MISTAKES[group](readings) if group in MISTAKES else readings
 
 
-def sheet(readings: Readings, layout: Layout) -> bytes:
+def working(readings: Readings, group: int) -> dict[str, list[float]]:
+    """The columns that a group calculates, by their headers."""
+    if group in SHOW_NO_WORKING:
+        return {}
+    heads = readings.heads * TRUE_UNITS.get(group, 1) / 1000  # m
+    flows = 1000 * VOLUME / readings.times  # L/s
+    ideal = 1000 * 8 / 15 * np.sqrt((1 if group in FORGET_THE_TWO else 2) * GRAVITY) * heads**2.5
+    columns = {"Q actual (L/s)": flows, "Q theory (L/s)": ideal, "Cd": flows / ideal}
+    return {header: [float(f"{value:.{WORKING_FIGURES}g}") for value in own] for header, own in columns.items()}
+
+
+def sheet(readings: Readings, layout: Layout, calculated: dict[str, list[float]]) -> bytes:
     """The content of a group's file."""
     heads = (readings.heads / layout.unit).round(layout.decimals)
-    rows = list(zip(heads.tolist(), readings.times.round(1).tolist(), strict=True))
+    headers = (layout.head, layout.time, *calculated)
+    rows: list[tuple] = list(zip(heads.tolist(), readings.times.round(1).tolist(), *calculated.values(), strict=True))
+    if calculated:
+        rows += [(), ("Mean Cd", float(f"{np.mean(calculated['Cd']):.3g}"))]
     if layout.file.endswith(".xlsx"):
-        return _workbook([(SIMULATED,), (), (layout.head, layout.time), *rows])
-    lines = [layout.separator.join(str(number).replace(".", layout.decimal) for number in row) for row in rows]
-    return "\n".join([SIMULATED, layout.head + layout.separator + layout.time, *lines, ""]).encode()
+        return _workbook([(SIMULATED,), (), headers, *rows])
+    lines = [layout.separator.join(str(cell).replace(".", layout.decimal) for cell in row) for row in rows]
+    return "\n".join([SIMULATED, layout.separator.join(headers), *lines, ""]).encode()
 
 
 def _workbook(rows: list[tuple]) -> bytes:
@@ -149,7 +168,8 @@ def handed_in(group: int) -> dict[str, bytes]:
     if group == SENT_ONLY_A_PHOTOGRAPH:
         return {"notebook.bmp": _photograph()}
     layout = OWN_LAYOUTS.get(group, LAYOUTS[(group - 1) % len(LAYOUTS)])
-    files = {layout.file: sheet(written_by(group), layout)}
+    readings = written_by(group)
+    files = {layout.file: sheet(readings, layout, working(readings, group))}
     if group % 7 == 0:
         return {"lab.zip": zipped(files | {f"__MACOSX/._{layout.file}": b"", f"~${layout.file}": b""})}
     if group % 9 == 0:
