@@ -26,6 +26,7 @@ ATTEMPT = "_attempt_2026-03-04-10-52-33_lab"
         ([f"Group 1_11{FILE}/a", f"Group 1_21{FILE}/a"], ["Group 1 (11)", "Group 1 (21)"]),
         (["Group 1 Tuesday/a", "Group 1 Thursday/a"], ["Group 1 (Tuesday)", "Group 1 (Thursday)"]),
         ([f"Anne-Marie One_5{FILE}/a", f"Bo Two_6{FILE}/a"], ["Anne-Marie One", "Bo Two"]),
+        ([f"Group 1-Wind tunnel_5{FILE}/a"], ["Group 1-Wind tunnel"]),
         ([f"Group 2 Fri-Anne-Marie One_5{FILE}_/a"], ["Group 2 Fri"]),
         ([f"Lab 3_a_one{ATTEMPT}", f"Lab 3_a_two{ATTEMPT}"], ["a_one", "a_two"]),
         ([f"Lab_3_a_one{ATTEMPT}", f"Lab_3_b_one{ATTEMPT}"], ["a_one", "b_one"]),
@@ -95,6 +96,8 @@ def test_a_workbook_that_is_not_the_labs_is_passed_over(mark):
     timetable = workbook({"Week": [["Room", "Time"], [101, 9], [204, 11], [305, 14]]})
     words = workbook({"Peers": [["Who", "Did"], ["first", "timing"]]})
     others = {moodle(1, "budget.xlsx"): budget, moodle(1, "week.xlsx"): timetable, moodle(1, "peers.xlsx"): words}
+    last_week = as_csv([["Time (s)", "Temperature (degC)"], [10, 80], [20, 71], [30, 64], [40, 58]])
+    others |= {moodle(1, "cooling.csv"): last_week, "costs.xlsx": budget}
     files = by_group(worked(1)) | others | {moodle(2, "budget.xlsx"): budget}
     marked = mark(files)
     assert marked.marks == {"Group 1": 100, "Group 2": None} and "week.xlsx (Group 1)" in marked.summary

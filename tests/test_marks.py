@@ -55,6 +55,34 @@ def test_a_fault_in_the_config_costs_nothing_and_goes_to_no_student(mark, volume
     assert not re.search(r"volume|config|What to fix|readings give", marked.all_feedback)
 
 
+def test_one_sheet_with_its_own_size_does_not_clear_the_config(mark):
+    with_its_volume = b"Volume collected,100 L\n\n" + worked(4)
+    marked = mark(by_group(*map(worked, (1, 2, 3)), with_its_volume), rig=RIG.replace("100 L", "10 L"))
+    assert set(marked.marks.values()) == {100}
+
+
+def test_swapped_headers_cost_once(mark):
+    (head, time, *steps), *rows = worked_rows(readings(3))
+    assert mark(by_group(worked(1), worked(2), as_csv([[time, head, *steps], *rows]))).marks["Group 3"] == 90
+
+
+def test_a_row_of_a_table_of_working_is_no_final_answer(mark):
+    header, *rows = worked_rows(readings(1), answer=False)
+    tabs = {
+        "Readings": [["Run", *header[:2]], *([run, *row[:2]] for run, row in enumerate(rows, 1))],
+        "Sums": [["Calculations"], ["Run", *header[2:]], *([run, *row[2:]] for run, row in enumerate(rows, 1))],
+    }
+    assert mark({moodle(1, "lab.xlsx"): workbook(tabs)}).marks == {"Group 1": 80}
+
+
+def test_a_sheet_with_a_config_of_its_own_is_marked_too(batch):
+    Path("in").mkdir()
+    Path("in/group1.csv").write_bytes(worked(1, two=1))
+    Path("in/rig.yaml").write_text(RIG + "data: '*.csv'\nmarks: {working: 150}\n")
+    marked = classes.Marked(batch("--no-figures"))
+    assert marked.marks == {"Group 1": 75} and marked.note("Group 1", "html").count('class="fix">') == 8 + 1
+
+
 def test_what_is_unchecked_is_flagged_and_not_marked_down(mark):
     header, *rows = worked_rows(readings(1))
     odd = [[*header, "Error (%)"], *([*row, (3 * n) % 7] if len(row) > 1 else row for n, row in enumerate(rows))]

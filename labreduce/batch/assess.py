@@ -12,7 +12,7 @@ from labreduce.batch.records import SessionRecord, SessionResult
 from labreduce.batch.verdicts import Verdict, in_brief
 from labreduce.declare.findings import Finding, MistakeKind, Slip
 from labreduce.errors import counted, listing, quoted
-from labreduce.marking.assessment import Assessment, Fix, Place
+from labreduce.marking.assessment import Assessment, Fix, Place, places_of
 from labreduce.marking.cells import SheetCells
 from labreduce.marking.scheme import Part, Scheme
 from labreduce.marking.steps import step_nouns
@@ -27,10 +27,8 @@ RIGHT, UNCHECKED = working.Verdict.RIGHT, working.Verdict.UNCHECKED
 _SHARE_OF_A_MISTAKE = 1 / 3  # of the marks for the readings, or for the working
 _MOST_RESULTS = 4
 _FILES_NAMED = 3
-_NEARLY_ALL = 0.8  # of the groups that have a step. If so many have it wrong alike, the config or the handout may be.
 
 _MAY_BE_THE_RIG = (MistakeKind.ZERO, MistakeKind.MISREAD)  # a faulty gauge or a blocked tap looks the same
-_PLAIN_TO_SEE = (Cause.TYPED, Cause.REFERENCE, Cause.CONVENTION)  # no wrong size or unit could imitate these
 _ABOUT_THE_WORKING = ("column_disagrees", "claim_mismatch")
 _ABOUT_THE_BENCH = frozenset(  # the warnings that a student can act on. The others are about how the sheet was read.
     {
@@ -222,18 +220,23 @@ class _Assessor:
         return [replace(step, verdict=UNCHECKED) if step.verdict is CARRIED else step for step in steps]
 
     def _doubt_about(self, step: CheckedStep) -> str:
-        if step.cause in _PLAIN_TO_SEE:
+        """Why it may be wrong through no fault of its own, if it may."""
+        own = [one for one in self._record.causes if one.slips and not self._peers.shares(self._record, one)]
+        of_whole_inputs = [one.slips[0].kind for one in own if one.slips[0].line is None]
+        if step.cause is Cause.TYPED:
             return ""
-        of_whole_inputs = [one for one in self._record.causes if one.slips and one.slips[0].line is None]
-        if any(not self._peers.shares(self._record, finding) for finding in of_whole_inputs):
+        if step.cause is Cause.REFERENCE:  # which no wrong size or unit could imitate
+            return "the swapped columns may explain it" if MistakeKind.COLUMNS_SWAPPED in of_whole_inputs else ""
+        if of_whole_inputs:
             return "the mistake in the readings may explain it"
         if step.is_answer and step.cause is Cause.UNIT and _has_a_wrong_column(self._record):
             return "an earlier mistake may explain it"
         verdicts = self._peers.verdicts_on(step)
-        alike = verdicts.count((WRONG, step.cause))
-        if alike >= max(FEWEST_TO_COMPARE, _NEARLY_ALL * len(verdicts)) and (RIGHT, None) not in verdicts:
-            return "no group has it right, and the config may be at fault"
-        if self._config_may_be_wrong and (RIGHT, None) not in verdicts:
+        if (RIGHT, None) in verdicts:
+            return ""
+        if verdicts.count((WRONG, step.cause)) >= FEWEST_TO_COMPARE:
+            return "no group has it right, and the config or the handout may be at fault"
+        if self._config_may_be_wrong:
             return "the config may be at fault"
         return ""
 
@@ -249,10 +252,14 @@ class _Assessor:
         for step in (one for one in steps if one.verdict is WRONG):
             mistakes.setdefault((step.quantity or step.header, step.cause), []).append(step)
         for same in mistakes.values():
-            self._fix(Part.WORKING, _what_is_wrong(same[0]), _SHARE_OF_A_MISTAKE, _wrong_cells(same))
+            self._fix(Part.WORKING, self._what_is_wrong(same[0]), _SHARE_OF_A_MISTAKE, _wrong_cells(same))
         for step in (one for one in steps if one.is_theory):
             self._check(f"{quoted(step.header)} stands for a measurement, and holds the values of the theory.")
         self._required_steps(has_unknown_steps=any(step.quantity is None for step in steps))
+
+    def _what_is_wrong(self, step: CheckedStep) -> str:
+        tab = f", on the tab {quoted(step.sheet)}" if len(self._cells.tabs) > 1 else ""
+        return f"{quoted(step.header)}{tab}: {step.explanation}"
 
     def _required_steps(self, *, has_unknown_steps: bool) -> None:
         nouns = step_nouns(self._record.declaration) if self._record.declaration and self._scheme.required else {}
@@ -272,6 +279,8 @@ class _Assessor:
             return listing([*self._session.others, *self._also_sent], most=_FILES_NAMED)
         if self._session.hand_in and self._session.hand_in.is_report:
             return "the text of the report"
+        if self._session.hand_in and self._session.hand_in.members:
+            return "what the group made of its logs"
         if self._cells.may_have_working and all(step.is_answer for step in self._made.steps):
             return "the workbook's formulas or other tabs"
         return ""
@@ -292,14 +301,21 @@ class _Assessor:
         answers = [step for step in self._made.steps if step.is_answer]
         judged = {step.quantity for step in self._record.steps if step.is_answer and step.verdict is not UNCHECKED}
         claims = [one for one in self._record.results if one.data.get("claimed") and one.name not in judged]
+        claims = [one for one in claims if not self._is_in_a_column(self._cells.claims.get(one.name))]
         if not (answers or claims):
             self._no_answer()
             return
         share = 1 / max(len(answers), len(claims))
         for step in (one for one in answers if one.verdict is WRONG):
-            self._fix(Part.ANSWER, _what_is_wrong(step), share, _wrong_cells([step]))
+            self._fix(Part.ANSWER, self._what_is_wrong(step), share, _wrong_cells([step]))
         for result in claims if not judged else ():
             self._claim(result, share)
+
+    def _is_in_a_column(self, claim: Place | None) -> bool:
+        """One row of a table of working is no final answer."""
+        columns = [step for step in self._record.steps if not step.is_answer and ":" in step.cells]
+        places = (place for step in columns for place in places_of(step))
+        return claim is not None and any(claim in (place, Place("", place.address)) for place in places)
 
     def _no_answer(self) -> None:
         if not (self._scheme.weights[Part.ANSWER] and self._made.is_complete):
@@ -337,10 +353,6 @@ def _has_a_claim(record: SessionRecord) -> bool:
 
 def _disagrees(record: SessionRecord) -> bool:
     return any(not result.data["claimed"]["agrees"] for result in record.results if result.data.get("claimed"))
-
-
-def _what_is_wrong(step: CheckedStep) -> str:
-    return f"{quoted(step.header)}: {step.explanation}"
 
 
 def _wrong_cells(steps: Sequence[CheckedStep]) -> list[Place]:

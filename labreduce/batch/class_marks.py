@@ -86,6 +86,8 @@ def _feedback(verdict: Verdict, of_its_group: Sequence[Verdict], out: Path) -> F
         mark = replace(mark, mark=read_mark(session.by_hand[MARK]))
     else:
         mark = replace(mark, mark=mark.suggested, checks=tuple(dict.fromkeys(assessment.checks)))
+    if record.declaration and mark.mark is None:
+        assessment.remarks.append(_NOT_MARKED)
     return Feedback(title=record.title, mark=mark, assessment=assessment, scheme=scheme, cells=cells)
 
 

@@ -198,12 +198,16 @@ class Cohort:
         )
 
     def verdicts_on(self, step: CheckedStep) -> list[tuple[Verdict, Cause | None]]:
-        """Of each session's first step for the same quantity, where that could be checked."""
+        """Of each session's first step for the same quantity, where that could be checked.
+
+        A sheet with sizes of its own, which the config overrode, shows nothing about the config's.
+        """
         firsts = (
             next(
                 (one for one in record.steps if (one.quantity, one.is_answer) == (step.quantity, step.is_answer)), None
             )
             for record in self.records
+            if not any(finding.level == "warning" for finding in record.conflicts)
         )
         return [(one.verdict, one.cause) for one in firsts if one and one.verdict is not Verdict.UNCHECKED]
 

@@ -19,7 +19,7 @@ from labreduce.errors import InputError
 from labreduce.limits import FILE_BYTES, TEXT_BYTES
 from labreduce.store import manifest
 
-_ZIP, _TEXT = ".zip", ".txt"
+ZIP_ENDING, _TEXT = ".zip", ".txt"
 _PICTURES = (".jpg", ".jpeg", ".png", ".heic", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".svg", ".mov", ".mp4")
 _DOCUMENTS = (".doc", ".odt", ".rtf", ".pages", ".md", ".tex", ".html", ".htm", ".ppt", ".pptx")
 _READABLE = (*SHEET_ENDINGS, *REPORT_ENDINGS)
@@ -51,7 +51,7 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True)
 class HandIn:
-    """One file that was handed in.
+    """One file that was handed in, or a logger's files as one zip.
 
     Attributes
     ----------
@@ -61,6 +61,8 @@ class HandIn:
         Those that lead to it from the PATH, through any zips.
     sha256, error
         Of its content; or why that cannot be had.
+    members
+        A logger's files, if it stands for those.
     """
 
     file: Path
@@ -68,6 +70,7 @@ class HandIn:
     positions: tuple[int, ...] = ()
     sha256: str = ""
     error: str = ""
+    members: tuple["HandIn", ...] = ()
 
     @property
     def name(self) -> str:
@@ -88,12 +91,18 @@ class HandIn:
     def parts(self) -> Parts:
         """`names` without the endings of the file and of the zips that hold it."""
         *folders, name = self.names
-        return (*(folder.removesuffix(_ZIP) for folder in folders), os.path.splitext(name)[0])
+        return (*(folder.removesuffix(ZIP_ENDING) for folder in folders), os.path.splitext(name)[0])
 
     @property
     def copy_name(self) -> str:
         """That of its copy within its results folder."""
-        return manifest.SHEET_COPY + (self.ending if self.ending in _READABLE else _TEXT)
+        return manifest.SHEET_COPY + (self.ending if self.ending in _READABLE or self.members else _TEXT)
+
+    @property
+    def members_by_name(self) -> dict[str, "HandIn"]:
+        """By their paths from the folder that holds them all. A setting may stand in a name."""
+        depth = len(self.names) - 1
+        return {valid_text("/".join([*member.names[depth:-1], member.name])): member for member in self.members}
 
     def read(self, reader: Reader) -> bytes:
         """Its content."""
@@ -121,6 +130,10 @@ class HandIns:
         """One for each, whether it is named or not."""
         return with_the_unnamed([self.named.get(one) for one in hand_ins], [one.parts for one in hand_ins])
 
+    def whose(self, hand_in: HandIn) -> Parts:
+        """Its owner; or where nothing names one, its folder."""
+        return self.named[hand_in].owner if hand_in in self.named else hand_in.names[:-1]
+
     def pass_over(self, reasons: Mapping[HandIn, Reason]) -> None:
         """Take these out of the sheets."""
         self.sheets = [hand_in for hand_in in self.sheets if hand_in not in reasons]
@@ -143,7 +156,7 @@ class HandIns:
     def add_file(self, hand_in: HandIn, *, is_whole_class: bool = False) -> None:
         """A sheet or a zip on the disk. The name of the whole class's zip says nothing of any group in it."""
         with self._failing_alone(hand_in):
-            if hand_in.ending == _ZIP:
+            if hand_in.ending == ZIP_ENDING:
                 allowance = Allowance(limits.UNPACKED_ZIP_BYTES)
                 archive = replace(hand_in, names=()) if is_whole_class else hand_in
                 self._add_zip(archive, _zip_on_disk(hand_in.file, self.reader), allowance)
@@ -176,7 +189,7 @@ class HandIns:
     def _add_member(self, hand_in: HandIn, member: Member, allowance: Allowance) -> None:
         with self._failing_alone(hand_in):
             content = member.read(allowance)
-            if hand_in.ending == _ZIP:
+            if hand_in.ending == ZIP_ENDING:
                 self._add_zip(hand_in, content, allowance)
             else:
                 self._add_sheet(hand_in, content)
@@ -191,7 +204,7 @@ class HandIns:
 def is_hand_in(path: Path) -> bool:
     """Whether a PATH is a zip, a sheet or a report, and so can be no config."""
     ending = path.suffix.lower()
-    return os.path.isfile(path) and (ending == _ZIP or (ending in _READABLE and is_sheet(path)))
+    return os.path.isfile(path) and (ending == ZIP_ENDING or (ending in _READABLE and is_sheet(path)))
 
 
 def find_hand_ins(paths: Sequence[Path], out: Path, reader: Reader) -> HandIns:
@@ -262,7 +275,7 @@ def _reason_by_name(hand_in: HandIn, everything: Collection[Parts]) -> Reason | 
         return Reason.LITTER
     if manifest.is_output_name(name) and (*folders, "results.json") in everything:
         return Reason.OUTPUT
-    if hand_in.ending in (*_READABLE, _ZIP):
+    if hand_in.ending in (*_READABLE, ZIP_ENDING):
         return None
     by_ending = {_PICTURES: Reason.PICTURE, _DOCUMENTS: Reason.DOCUMENT, CONFIG_ENDINGS: Reason.CONFIG}
     return next((reason for endings, reason in by_ending.items() if hand_in.ending in endings), Reason.OTHER)

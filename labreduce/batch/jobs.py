@@ -42,6 +42,8 @@ class Job:
         A sheet that has no config of its own, and where its results will lie. `config` is then the rig's, if any.
     label, override
         Its name for people, and what is set right for it alone.
+    only_asks
+        Whether all that is wanted is `Outcome.is_one_run`.
     """
 
     name: str
@@ -54,6 +56,7 @@ class Job:
     folder: Path = Path()
     label: str = ""
     override: Override = field(default_factory=dict)
+    only_asks: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,8 @@ class Outcome:
         Whether the error is only that the file is an essay, a scan, or about something else.
     may_be_unrelated
         Whether nothing shows it to be this lab's. It is then passed over if its group has a sheet that is.
+    is_one_run
+        Whether the members of the hand-in are a logger's files of one run.
     """
 
     files: dict[str, bytes] = field(default_factory=dict)
@@ -83,6 +88,7 @@ class Outcome:
     advice: str = ""
     holds_no_readings: bool = False
     may_be_unrelated: bool = False
+    is_one_run: bool = False
 
 
 # Running jobs in worker processes on this machine, so that a crash or a hang costs one session only.

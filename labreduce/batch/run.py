@@ -3,17 +3,18 @@
 import importlib
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from labreduce import limits
 from labreduce.batch import state
-from labreduce.batch.hand_ins import Reason, is_hand_in
+from labreduce.batch.hand_ins import HandIn, Reason, is_hand_in
 from labreduce.batch.jobs import BatchSettings, Job, Outcome
-from labreduce.batch.senders import natural_order, tidy_label
+from labreduce.batch.senders import tidy_label
 from labreduce.batch.sessions import Session, Status, find_sessions, find_sheet_sessions, give_overrides
 from labreduce.batch.state import BatchState, give_names, load_state
 from labreduce.config.files import Reader, digest
@@ -123,6 +124,7 @@ def plan_batch(request: BatchRequest) -> Plan:
             reader=reader,
             outlines=plan.state.outlines,
             gradebook=request.gradebook,
+            find_runs=partial(_find_runs, request, plan.state),
         )
     if of_configs:
         plan.sessions += find_sessions(of_configs, real_out, reader, plan.state.outlines)
@@ -140,6 +142,22 @@ def plan_batch(request: BatchRequest) -> Plan:
         else:
             state.check_folder(session, real_out, request.settings, reader)
     return plan
+
+
+def _find_runs(request: BatchRequest, known: BatchState, candidates: Sequence[HandIn]) -> list[HandIn]:
+    """See `logs.FindRuns`. The answers are kept, so that a batch with nothing new starts no worker."""
+    known.runs = {one.sha256: known.runs[one.sha256] for one in candidates if one.sha256 in known.runs}
+    jobs = [
+        Job(name=one.sha256, cwd=os.getcwd(), config=None, settings=request.settings, hand_in=one, only_asks=True)
+        for one in candidates
+        if request.force or one.sha256 not in known.runs
+    ]
+    if jobs:
+        from labreduce.batch.jobs import run_locally
+
+        with closing(run_locally(jobs, request.workers, meanwhile=lambda: None)) as finished:
+            known.runs |= dict(sorted((job.name, outcome.is_one_run) for job, outcome in finished if not outcome.error))
+    return [one for one in candidates if known.runs.get(one.sha256)]
 
 
 def _read_gradebook(path: Path, sessions: Sequence[Session]) -> bytes:
@@ -170,15 +188,15 @@ def run_batch(request: BatchRequest, observer: Observer) -> Tally:
                 with suppress(InputError):  # its results are current all the same
                     observer.warn(state.store_new_place(session, request.out))
         with observer.progress(len(plan.stale)) as advance, closing(_outcomes(plan, request, observer)) as outcomes:
-            in_doubt = []
+            in_doubt = {}
             for session, outcome in outcomes:
                 if outcome.may_be_unrelated:
-                    in_doubt.append((session, outcome))
+                    in_doubt[session] = outcome
                     continue
                 observer.warn(_store(session, outcome, request))
                 advance(session)
-            unrelated = _pass_over_unrelated(plan, [session for session, _ in in_doubt])
-            for session, outcome in in_doubt:
+            unrelated = _pass_over_unrelated(plan, in_doubt)
+            for session, outcome in in_doubt.items():
                 observer.warn([] if session in unrelated else _store(session, outcome, request))
                 advance(session)
         try:
@@ -262,23 +280,31 @@ def _job(session: Session, request: BatchRequest) -> Job:
     )
 
 
-def _pass_over_unrelated(plan: Plan, in_doubt: Sequence[Session]) -> list[Session]:
-    """Take out of the plan, and return, those files whose groups have the lab's own sheet too."""
+def _pass_over_unrelated(plan: Plan, in_doubt: Mapping[Session, Outcome]) -> list[Session]:
+    """Take out of the plan, and return, the files whose groups have the lab's own sheet, or that are no group's."""
     by_group = defaultdict(list)
     for session in plan.sessions:
         if session.hand_in and session not in in_doubt and session.status is not Status.SKIPPED:
             by_group[session.whose].append(session)
-    unrelated = [session for session in in_doubt if session.whose in by_group]
+    others_are_named = bool(by_group) and all(own[0].sender.is_named for own in by_group.values())
+
+    def is_unrelated(session: Session) -> bool:
+        is_no_groups = others_are_named and not session.sender.is_named and in_doubt[session].holds_no_readings
+        return is_no_groups or session.whose in by_group
+
+    unrelated = [session for session in plan.sessions if session in in_doubt and is_unrelated(session)]
     for session in unrelated:
         assert session.hand_in
         plan.sessions.remove(session)
-        plan.passed_over.setdefault(Reason.UNRELATED, []).append(f"{session.hand_in.name} ({session.sender.name})")
-        plan.passed_over[Reason.UNRELATED].sort(key=natural_order)
+        name = session.hand_in.name
+        listed = f"{name} ({session.sender.name})" if session.sender.is_named else str(session.hand_in)
+        plan.passed_over.setdefault(Reason.UNRELATED, []).append(listed)
         session.status, session.reason = Status.SKIPPED, "it has no readings of this experiment"
-        for sheet in by_group[session.whose]:
-            sheet.others += (session.hand_in.name,) if session.hand_in.is_report else ()
-    for sheet, *others in (by_group[session.whose] for session in unrelated):
-        if not others and all(one.sender.name != sheet.sender.name for one in plan.sessions if one is not sheet):
+        if session.hand_in.is_report or not in_doubt[session].holds_no_readings:  # it may hold their working
+            for sheet in by_group.get(session.whose, ()):
+                sheet.others += (name,)
+    for sheet in (sheet for session in unrelated for sheet in by_group.get(session.whose, ())):
+        if all(other.sender.name != sheet.sender.name for other in plan.sessions if other is not sheet):
             sheet.label = tidy_label(sheet.sender.name)
     return unrelated
 

@@ -226,12 +226,17 @@ def _moodle_senders(files: Sequence[_SiteFile]) -> Iterator[Sender]:
             members[folder[0], group].append(folder)
     is_by_groups = len(ways) > 1 and all(ways.values())
 
+    with_one_hand_in = {
+        key for key, alike in members.items() if all(contents[one] == contents[alike[0]] for one in alike)
+    }
+    has_copies = any(len(members[key]) > 1 for key in with_one_hand_in) or any(file.end for file in files)
+
     def is_a_group(group: str, folder: _MoodleFolder) -> bool:
         """Anne-Marie Smith is no member of the group Anne."""
-        alike = members[folder[0], group]
+        if not has_copies or (folder[0], group) not in with_one_hand_in:
+            return False
         has_a_groups_name = bool(_GROUP.search(group) or re.search(r"\d", group))
-        have_one_hand_in = all(contents[other] == contents[folder] for other in alike)
-        return have_one_hand_in and (has_a_groups_name or (is_by_groups and len(alike) > 1))
+        return has_a_groups_name or (is_by_groups and len(members[folder[0], group]) > 1)
 
     accounts = {folder_of(file): _moodle_account(file) for file in files}
     for file in files:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from labreduce.batch.configs import ConfigOutline, outline, rig_outline
 from labreduce.batch.hand_ins import HandIn, HandIns, Reason, find_hand_ins
+from labreduce.batch.logs import FindRuns, join_logs
 from labreduce.batch.overrides import COMMENT, MARK, SKIP, Override, plain_label
 from labreduce.batch.search import FoundEntry, Search, has_wildcard
 from labreduce.batch.senders import Parts, Sender, labels_of, natural_order, senders_of
@@ -278,11 +279,13 @@ def find_sheet_sessions(
     out: Path,
     reader: Reader,
     outlines: dict[str, Any],
-    gradebook: Path | None = None,
+    gradebook: Path | None,
+    find_runs: FindRuns,
 ) -> SheetSessions:
     """The sessions under the paths, which are sheets, zips and folders. The rest is as for `find_sessions`.
 
-    A session is known by its rig and its label, so a group keeps its folder when the zip is downloaded again.
+    A session is known by its rig and its label, so a group keeps its folder when the zip is downloaded again. The
+    `gradebook` may lie among the sheets, and is none.
     """
     rig_source = relative(SessionOrigin.of(rig).paths[0], out) if rig else ""
     outline = ConfigOutline()
@@ -293,6 +296,7 @@ def find_sheet_sessions(
     teachers_own = SessionOrigin.of(gradebook)
     found.sheets = [one for one in found.sheets if not (gradebook and SessionOrigin.of(one.file).matches(teachers_own))]
     _require_a_sheet(found, paths)
+    join_logs(found, find_runs)
     without_sheet = _hand_ins_without_a_sheet(found)
     hand_ins = [*found.sheets, *without_sheet]
     senders = _senders(found, hand_ins)
@@ -308,8 +312,8 @@ def find_sheet_sessions(
             hand_in=hand_in,
             sender=sender,
             label=label,
-            whose=_whose(hand_in, found) or sender.owner,
-            others=tuple(others.get(_whose(hand_in, found), ())),
+            whose=found.whose(hand_in) or sender.owner,
+            others=tuple(others.get(found.whose(hand_in), ())),
         )
         if hand_in in without_sheet:
             names = listing(dict.fromkeys(without_sheet[hand_in]), most=_FILES_NAMED)
@@ -337,17 +341,12 @@ def _require_a_sheet(found: HandIns, paths: Sequence[Path]) -> None:
         raise InputError(found.sheets[0].error)
 
 
-def _whose(hand_in: HandIn, found: HandIns) -> Parts:
-    """Its owner; or where nothing names one, its folder."""
-    return found.named[hand_in].owner if hand_in in found.named else hand_in.names[:-1]
-
-
 def _other_work(found: HandIns) -> dict[Parts, list[str]]:
     """The names of the files that are not read and may hold working, by whose they are."""
     names = defaultdict(list)
     for hand_in, reason in found.passed_over:
-        if reason in _MAY_BE_WORK and _whose(hand_in, found):
-            names[_whose(hand_in, found)].append(hand_in.name)
+        if reason in _MAY_BE_WORK and found.whose(hand_in):
+            names[found.whose(hand_in)].append(hand_in.name)
     return names
 
 
@@ -356,13 +355,13 @@ def _hand_ins_without_a_sheet(found: HandIns) -> dict[HandIn, list[str]]:
 
     A folder that has no group's name counts as a group's if it stands beside folders with one sheet each.
     """
-    with_sheet = Counter(_whose(sheet, found) for sheet in found.sheets)
+    with_sheet = Counter(found.whose(sheet) for sheet in found.sheets)
     folders = [sheet.names[:-1] for sheet in found.sheets if sheet not in found.named]
     above = {folder[:-1] for folder in folders if folder and with_sheet[folder] == 1}
     has_a_sheet_within = {sheet.names[:depth] for sheet in found.sheets for depth in range(len(sheet.names))}
     files: dict[Parts, list[HandIn]] = defaultdict(list)
     for hand_in, reason in found.passed_over:
-        whose = _whose(hand_in, found)
+        whose = found.whose(hand_in)
         is_a_groups_folder = len(folders) > 1 and whose[:-1] in above and whose not in has_a_sheet_within
         if whose not in with_sheet and (hand_in in found.named or (is_a_groups_folder and reason in _MAY_BE_WORK)):
             files[whose].append(hand_in)

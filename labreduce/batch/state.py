@@ -50,10 +50,13 @@ class BatchState:
         Each source's folder.
     outlines
         The fields of each config's `Outline`, by its source.
+    runs
+        Whether a set of files is a logger's run, by the hash of their names and contents.
     """
 
     names: dict[str, str] = field(default_factory=dict)
     outlines: dict[str, Any] = field(default_factory=dict)
+    runs: dict[str, bool] = field(default_factory=dict)
 
     def save(self, out: Path) -> None:
         """With the disk full it cannot be saved. The sessions then fail one by one, and say so."""
@@ -63,6 +66,7 @@ class BatchState:
             "links_followed": True,
             "names": self.names,
             "outlines": self.outlines,
+            "runs": self.runs,
         }
         content = json.dumps(data).encode()
         with suppress(OSError):
@@ -80,9 +84,10 @@ def load_state(out: Path) -> BatchState:
         if not data.get("links_followed"):
             names = {_with_links_followed(source, out): name for source, name in names.items()}
         outlines = dict(data["outlines"]) if data["version"] == __version__ else {}
+        runs = dict(data.get("runs", {})) if data["version"] == __version__ else {}
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return BatchState()
-    return BatchState(names, outlines)
+    return BatchState(names, outlines, runs)
 
 
 def _with_links_followed(source: str, out: Path) -> str:

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,12 +19,14 @@ from labreduce.config.files import Reader, digest
 from labreduce.config.tree import Tree, load_tree, tree_from_mapping
 from labreduce.detect import Detection, OpenQuestions, config_with_answers
 from labreduce.errors import InputError
-from labreduce.marking.cells import SheetCells
+from labreduce.loggers import are_one_run, as_archive
+from labreduce.marking.cells import SheetCells, tabs_of
 from labreduce.quantities.units import known_unit
 from labreduce.store.manifest import SHEET_CELLS
 from labreduce.store.results import Results
 from labreduce.tables.documents.parts import NoReadings
 
+_COLUMN_KEY = re.compile(r"columns\.\w+")  # of the question which column an input is in
 _NO_NUMBERS = "there are no rows of numbers here"
 _SHORTEST_WORD = 4  # letters. A shorter header may be the symbol of a reading.
 
@@ -32,6 +35,8 @@ def work(job: Job) -> Outcome:
     """Reduce one session. Whatever goes wrong is in the outcome."""
     try:
         os.chdir(job.cwd)
+        if job.hand_in and job.only_asks:
+            return Outcome(is_one_run=are_one_run(_files_of(job.hand_in, job)))
         return _reduce_sheet(job, job.hand_in) if job.hand_in else _reduce_config(job)
     except InputError as error:
         return Outcome(error=str(_at_the_override(error, job)))
@@ -49,15 +54,27 @@ def _reduce_config(job: Job) -> Outcome:
         _put_sheet_for_pattern(job, tree, reader)
     if job.override:
         tree = config_with_answers(tree, job.override, reader)
-    files = _results(tree, reader).files(job.settings.formats, job.settings.figures)
-    return Outcome(files=files, inputs=_inputs(tree, reader), config_key=key)
+    results = _results(tree, reader)
+    files = results.files(job.settings.formats, job.settings.figures)
+    return Outcome(files=files | _cells_to_mark(tree, reader, results), inputs=_inputs(tree, reader), config_key=key)
+
+
+def _cells_to_mark(tree: Tree, reader: Reader, results: Results) -> dict[str, bytes]:
+    """A config's only data file is read again if it has working, which few in an archive have."""
+    tabs = {step["sheet"] for step in results.data.get("working", ())}
+    if not tabs:
+        return {}
+    _, contents = pipeline.read_cells(tree, reader)
+    if len({table.file for one in contents for table in one.tables}) > 1:
+        return {}
+    sheets = {grid.sheet: grid for one in contents for grid in (*one.sheets, *one.every_sheet())}
+    tabs.update(table.sheet for one in contents for table in one.tables)
+    return {SHEET_CELLS: SheetCells(tabs_of(sheets.values(), tabs)).encode()}
 
 
 def _reduce_sheet(job: Job, hand_in: HandIn) -> Outcome:
     """As `labreduce run` would reduce the copy that is to lie among the results."""
-    content = hand_in.read(Reader(job.settings.confine))
-    if digest(content) != hand_in.sha256:
-        raise InputError("it was changed while the batch ran.", str(hand_in))
+    content = as_archive(_files_of(hand_in, job)) if hand_in.members else _content_of(hand_in, job)
     copy = {hand_in.copy_name: content}
     sheet = job.folder / hand_in.copy_name
     reader = rig_reader(job.config, job.settings.confine)
@@ -82,6 +99,17 @@ def _reduce_sheet(job: Job, hand_in: HandIn) -> Outcome:
     return Outcome(files=files | copy | {SHEET_CELLS: cells.encode()}, inputs=_inputs(rig, reader), config_key=key)
 
 
+def _content_of(hand_in: HandIn, job: Job) -> bytes:
+    content = hand_in.read(Reader(job.settings.confine))
+    if digest(content) != hand_in.sha256:
+        raise InputError("it was changed while the batch ran.", str(hand_in))
+    return content
+
+
+def _files_of(hand_in: HandIn, job: Job) -> dict[str, bytes]:
+    return {name: _content_of(member, job) for name, member in hand_in.members_by_name.items()}
+
+
 def _with_its_date(detection: Detection) -> Detection:
     """It goes into the session's config, unless that has one."""
     session = detection.config.get("session") or {}
@@ -94,12 +122,12 @@ def _left_open(
 ) -> Outcome:
     advice = how_to_answer(job.label, {question.key: question.form for question in error.questions})
     left_open = " ".join(question.text for question in error.questions)
-    if detection is None or job.override or _has_a_reading(detection):
-        return Outcome(files=copy, error=left_open, advice=advice)
-    if _is_about_something_else(detection):
+    if detection and not job.override and _is_about_something_else(detection):
         message = f"{hand_in.name} has no readings of this experiment."
         return Outcome(error=message, advice=f"If it has: {advice}", holds_no_readings=True, may_be_unrelated=True)
-    return Outcome(files=copy, error=left_open, advice=advice, may_be_unrelated=True)
+    lacks_a_column = any(_COLUMN_KEY.fullmatch(one.key) and not one.is_between for one in error.questions)
+    may_be_unrelated = lacks_a_column or not (detection and _has_a_reading(detection))
+    return Outcome(files=copy, error=left_open, advice=advice, may_be_unrelated=may_be_unrelated)
 
 
 def _has_a_reading(detection: Detection) -> bool:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from labreduce.errors import InputError
 from labreduce.marking.marks import mark_text
 from labreduce.marking.scheme import Part, Scheme
+from labreduce.tables.grid import address, parse_range
 from labreduce.working.records import CheckedStep
 
 _DECIMALS = 1
@@ -16,6 +18,15 @@ class Place(NamedTuple):
 
     sheet: str
     address: str
+
+
+def places_of(step: CheckedStep) -> list[Place]:
+    """All its cells."""
+    try:
+        (area,) = parse_range(step.cells if ":" in step.cells else f"{step.cells}:{step.cells}")
+    except InputError:  # it is in no cell, as the name of a tab is
+        return []
+    return [Place(step.sheet, address(row, column)) for row in area.rows for column in area.columns]
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ A worker writes it, so that the batch's own process never opens what a student h
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from labreduce.config.schema import split_citation
 from labreduce.detect import Detection
 from labreduce.detect.result import Purpose
 from labreduce.limits import TEXT_BYTES
@@ -44,25 +45,26 @@ class SheetCells:
         Those with readings or working.
     inputs
         The cells of each input that was read from the sheet, by its name.
+    claims
+        The cell of each value that was taken for the student's own result, by the result's name.
     may_have_working
         Whether the file has formulas, or numbers on other tabs, whatever the check of the working made of them.
     """
 
     tabs: list[Tab] = field(default_factory=list)
     inputs: dict[str, list[Place]] = field(default_factory=dict)
+    claims: dict[str, Place] = field(default_factory=dict)
     may_have_working: bool = False
 
     @classmethod
     def of(cls, detection: Detection, tabs_with_working: Iterable[str]) -> "SheetCells":
         inputs = _cells_of_inputs(detection)
         with_readings = {curve.table.sheet for curve in detection.curves}
-        shown = with_readings.union(tabs_with_working)
-        tabs = [_tab(grid) for grid in detection.sheets if grid.sheet in shown][:_MOST_TABS]
+        tabs = tabs_of(detection.sheets, with_readings.union(tabs_with_working))
         has_formulas = any(grid.having(Trait.CALCULATED).sum() >= _FEWEST_FORMULAS for grid in detection.sheets)
         others = [grid for grid in detection.sheets if grid.sheet not in with_readings]
-        return cls(
-            tabs, inputs, has_formulas or any((grid.marks == NUMBER).sum() >= _FEWEST_NUMBERS for grid in others)
-        )
+        has_other_numbers = any((grid.marks == NUMBER).sum() >= _FEWEST_NUMBERS for grid in others)
+        return cls(tabs, inputs, _cells_of_claims(detection), may_have_working=has_formulas or has_other_numbers)
 
     def encode(self) -> bytes:
         """The bytes of the file."""
@@ -74,7 +76,8 @@ def read_cells(folder: Path) -> SheetCells:
     try:
         stored = json.loads(disk.read_plain_file(folder / SHEET_CELLS, 10 * TEXT_BYTES) or b"")
         inputs = {name: [Place(*place) for place in places] for name, places in stored["inputs"].items()}
-        return SheetCells([Tab(**tab) for tab in stored["tabs"]], inputs, stored["may_have_working"])
+        claims = {name: Place(*place) for name, place in stored["claims"].items()}
+        return SheetCells([Tab(**tab) for tab in stored["tabs"]], inputs, claims, stored["may_have_working"])
     except (ValueError, KeyError, TypeError, AttributeError):
         return SheetCells()
 
@@ -90,6 +93,18 @@ def _cells_of_inputs(detection: Detection) -> dict[str, list[Place]]:
             if constant.cell and not constant.is_zero:
                 inputs.setdefault(constant.name, []).append(Place(constant.cell.sheet, constant.cell.address))
     return inputs
+
+
+def tabs_of(sheets: Iterable[Grid], names: Collection[str]) -> list[Tab]:
+    """Those of the sheets that have these names."""
+    return [_tab(grid) for grid in sheets if grid.sheet in names][:_MOST_TABS]
+
+
+def _cells_of_claims(detection: Detection) -> dict[str, Place]:
+    """From their citations, such as `cell Data!B3`. In a file of one sheet they do not name it."""
+    citations = {name: split_citation(str(text))[1] for name, text in (detection.config.get("claimed") or {}).items()}
+    cells = {name: text.removeprefix("cell ") for name, text in citations.items() if text.startswith("cell ")}
+    return {name: Place(*cell.rpartition("!")[::2]) for name, cell in cells.items()}
 
 
 def _tab(grid: Grid) -> Tab:

@@ -7,12 +7,12 @@ from functools import cached_property
 from html import escape
 from importlib.resources import files
 
-from labreduce.errors import InputError, listing, quoted
-from labreduce.marking.assessment import Assessment, Fix, Place, marks_available, score
+from labreduce.errors import listing, quoted
+from labreduce.marking.assessment import Assessment, Fix, Place, marks_available, places_of, score
 from labreduce.marking.cells import SheetCells, Tab
 from labreduce.marking.marks import Mark, mark_text
 from labreduce.marking.scheme import FULL_MARKS, Part, Scheme
-from labreduce.tables.grid import address, parse_range
+from labreduce.tables.grid import address
 from labreduce.working.records import Verdict
 
 _MOST_FREE_FIXES = 3  # of those that cost nothing
@@ -145,18 +145,11 @@ class _MarkedSheet:
         for step in feedback.assessment.steps:
             if step.verdict in (Verdict.RIGHT, Verdict.CARRIED):
                 kind = _RIGHT if step.verdict is Verdict.RIGHT else _CARRIED
-                self._classes.update(dict.fromkeys(self._places_in(step.sheet, step.cells), kind))
+                self._classes.update(dict.fromkeys(places_of(step), kind))
         for number, (fix, _) in enumerate(feedback.fixes, 1):
             self._classes.update(dict.fromkeys(fix.places, _TO_FIX))
             if fix.places:
                 self._numbers.setdefault(fix.places[0], number)
-
-    def _places_in(self, sheet: str, cells: str) -> Iterator[Place]:
-        try:
-            (area,) = parse_range(cells if ":" in cells else f"{cells}:{cells}")
-        except InputError:  # it is above the first row, as the name of a tab is
-            return
-        yield from (Place(sheet, address(row, column)) for row in area.rows for column in area.columns)
 
     def html(self) -> list[str]:
         if not self._tabs:

@@ -240,7 +240,8 @@ class _Moodle:
             has_the_name = _is_same_person(account.name, student.name) or _is_same_group(account.name, student.alias)
             if account.site is Site.MOODLE and account.number == student.number and has_the_name:
                 return True
-        if any(_is_same_group(mark.sender, student.row[column]) for column in self._groups):
+        names = [mark.sender, *(f"{mark.sender}-{one.name}" for one in mark.accounts)]  # if that was no member's name
+        if any(_is_same_group(name, student.row[column]) for name in names for column in self._groups):
             return True
         return not mark.accounts and _is_same_person(mark.sender, student.name)
 
