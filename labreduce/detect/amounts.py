@@ -46,7 +46,7 @@ _KEPT_OF_A_SENTENCE = {"manometer", "inclined", "water", "air", "oil", "v_notch"
 _PROPERTIES_OF_A_PART = ("length", "width", "diameter", "area", "radius", "specific_gravity", "angle", "density")
 _SAYS_NOT_WHOSE = {"inner", "outer", "horizontal"}
 _UNIT_PIECE = re.compile(r"-?\s*[(\[]?((?:(?:[^\s()\[\],;=:]|(?<=/)\([\w ·.^-]+\))+ ?){1,4})")
-_NO_WORD = re.compile(r"mol|/\(|-1\b")  # what no word has, so that it spells no unit by chance
+_NO_WORD = re.compile(r"mol|/\(|-1\b|^m/m$")  # what no word has, so that it spells no unit by chance
 _NO_PART_OF_A_UNIT = ("in", "at", "a", "y", "u", "l", "d", "×")  # after its first word: `75 mm in diameter`
 _NOT_INCHES = re.compile(r"in (?:the|a|an|each|total|all|der|dem|den|[mc]m|s|l|Pa)\b")
 _LONGEST_TEXT = 600  # characters

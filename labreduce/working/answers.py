@@ -25,6 +25,7 @@ from labreduce.working.records import Cause, Verdict
 from labreduce.working.written import Written
 
 _OF_A_LINE = ("slope", "rate", "index", "fit")
+_STANDS_OUT = 1.5  # times as far from the median as any other
 _FEWEST_ROWS = 3
 _MOST_COLUMNS = 14  # among which a line is looked for
 _STANDARD_ERRORS = 3  # by which another fair fit may differ from ours
@@ -86,13 +87,13 @@ def judge_a_mean(written: Written, column: Column, is_whole: bool, formulas: For
 
 
 def _end_left_out(written: Written, column: Column, formulas: Formulas) -> Cell | None:
-    """The last cell of a column, if a formula's range stops just short of it, and other cells lie further out."""
+    """The last cell of a column, if a formula's range stops just short of it, and it is no outlier."""
     formula = next(filter(None, map(formulas.at, written.filled_cells)), None)
     *before, last = column.written.filled_cells
     if formula is None or set(formula.cells.values()) != set(before) or len(before) < _FEWEST_ROWS:
         return None
     distances = np.abs(column.numbers - np.median(column.numbers))
-    return last if distances[-1] < distances.max() else None
+    return None if distances[-1] > _STANDS_OUT * distances[:-1].max() else last
 
 
 def _conversion(written: Written, column: Written) -> float:

@@ -147,7 +147,9 @@ class _Steps:
         if judgement.meaning and judgement.meaning.quantity.name == name:
             return False
         is_named_so = any(one.is_named and one.quantity.name == name for one in self._meanings(written, {}))
-        return judgement.verdict is Verdict.UNCHECKED or (judgement.verdict is Verdict.RIGHT and is_named_so)
+        return judgement.verdict is Verdict.UNCHECKED or (
+            judgement.verdict is Verdict.RIGHT and is_named_so and not judgement.story
+        )
 
     def _meanings(self, written: Written, shown: Mapping[Written, str]) -> list[Meaning]:
         quantity = self._context.catalogue.quantities.get(shown.get(written, ""))
@@ -223,7 +225,8 @@ def _is_a_single_step(written: Written, judgement: Judgement) -> bool:
     is_converted = judgement.cause is Cause.UNIT or (
         written.is_formula.any() and judgement.verdict is not Verdict.UNCHECKED
     )
-    return meaning is not None and meaning.is_named and bool(meaning.quantity.methods or is_converted)
+    is_known = meaning is not None and (meaning.is_named or judgement.verdict is Verdict.RIGHT)
+    return is_known and bool((meaning and meaning.quantity.methods) or is_converted)
 
 
 def _is_working(written: Written, judgement: Judgement, readings: Sequence[Written]) -> bool:

@@ -35,8 +35,15 @@ _SIGNS = {
     "[": "(",
     "]": ")",
 }
-_IN_WORDS = {r"\b(square )?root( of)? ": "sqrt ", r" squared\b": "^2", r" cubed\b": "^3"}
+_IN_WORDS = {
+    r"\b(square )?root( of)? ": "sqrt ",
+    r" squared\b": "^2",
+    r" cubed\b": "^3",
+    r" to the power (of )?": "^",
+    r" (of|the)(?= )": "",
+}
 _A_WORD = re.compile(r"(?!rho|pi)[A-Za-z][a-z]{3,}")
+_TWO_WORDS = re.compile(r"\b(?!sqrt|log|sin|cos|tan)[A-Za-z]{3,} (?!rho|theta)[a-z]{4,}\b")  # which are no product
 _OPERATES = re.compile(r"[-+/*^]|\b(?:ln|log|lg|sqrt|sin|cos|tan)")
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|log_?10|ln|log|lg|sqrt|sin|cos|tan|[A-Za-z_][A-Za-z_\d]*|\S")
 _LOGARITHMS = {"log": "log10", "lg": "log10", "log_10": "log10"}
@@ -131,7 +138,11 @@ def symbol_key(text: str) -> str:
 def symbols_in(written: Written) -> list[str]:
     """The whole header comes first."""
     phrase = written.item.phrase
-    words = {word.key for word in phrase.words if word.concepts and len(word.key) > _LONGEST_SYMBOL}
+    words = {
+        word.key
+        for word in phrase.words
+        if word.key in ("of", "in", "at", "to", "the") or (word.concepts and len(word.key) > _LONGEST_SYMBOL)
+    }
     symbols = [symbol for symbol in phrase.symbols if symbol.casefold() not in words]
     return [symbol_key(text) for text in (phrase.text, *symbols) if text] if not phrase.formula else []
 
@@ -143,6 +154,8 @@ def _as_arithmetic(formula: str, symbols: Mapping[str, str]) -> str:
     """
     tokens = [part for token in _TOKEN.findall(formula.replace("_ ", "_")) for part in _names_in(token, symbols)]
     text, closing = "", [0]  # for each open bracket, the brackets that are to close before it does
+    if _TWO_WORDS.search(formula):
+        raise KeyError(formula)
     for before, token, after in zip(["(", *tokens], tokens, [*tokens[1:], ")"], strict=False):
         ends_a_factor = before == ")" or (before[-1].isalnum() and before not in FUNCTIONS)
         if token in "+-*/" or token == ")":

@@ -107,7 +107,7 @@ class Judge:
     def remember(self, written: Written, judgement: Judgement) -> None:
         """Later steps may rest on it."""
         meaning = judgement.meaning
-        if meaning is None or not meaning.is_named:
+        if meaning is None or not (meaning.is_named or judgement.verdict is Verdict.RIGHT):
             return
         name = meaning.quantity.name
         is_a_repeat = name in self.own and judgement.verdict is not Verdict.WRONG and name not in self.wrong
@@ -241,7 +241,8 @@ class Judge:
 
     def _as_unnamed(self, written: Written, meanings: Sequence[Meaning]) -> Judgement | None:
         """A header that is not understood may still stand over a quantity's very values."""
-        if written.filled.sum() < _FEWEST_ROWS or not np.nanstd(written.numbers):
+        is_a_calculated_size = not written.is_column and written.is_formula.all() and written.item.unit is not None
+        if not is_a_calculated_size and (written.filled.sum() < _FEWEST_ROWS or not np.nanstd(written.numbers)):
             return None
         agreeing = [one for one in self._matches(meanings) if self._rows(written, one, EXACT).all()]
         return self._right_or_carried(written, agreeing) if agreeing else None

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from labreduce.detect.sheet_items import SheetColumn
 from labreduce.errors import InputError
 from labreduce.experiments.one_file.arithmetic import Term
 from labreduce.experiments.one_file.dimensions import Dimensions, dimensions_of
@@ -119,7 +120,12 @@ def meanings_of(written: Written, context: Context) -> list[Meaning]:
         one for quantity in context.catalogue.quantities.values() for one in _by_name(written, quantity, context)
     ]
     if is_a_function:  # `log Q` is not the flow
-        by_name = [replace(one, points=min(one.points, NAMED - 1)) for one in by_name]
+        by_name = [
+            one
+            if one.quantity.is_a_ratio and not _LOGARITHM.match(written.header)
+            else replace(one, points=min(one.points, NAMED - 1))
+            for one in by_name
+        ]
     meanings = sorted([*by_formula, *by_name, *_logarithms(written, context)], key=lambda meaning: -meaning.points)
     if meanings and unit_of(written) and _NAMED_WITH_ITS_UNIT <= meanings[0].points < NAMED and not is_a_function:
         return [replace(one, points=NAMED) if one.points == meanings[0].points else one for one in meanings]
@@ -172,12 +178,19 @@ def _by_name(written: Written, quantity: Quantity, context: Context) -> Iterator
         meaning = replace(meaning, scales=[1.0])
     yield meaning
     for confusion in quantity.confusions:
-        if not written.item.phrase.says(*confusion["unless"].split()) and "λ" not in written.header:
+        if not _table_says(written, confusion["unless"]):
             methods = [_times(method, confusion["factor"]) for method in meaning.methods]
             other = replace(quantity, name=f"{quantity.name}_other", methods=tuple(methods), confusions=())
             yield replace(
                 meaning, quantity=other, methods=methods, remark=confusion["remark"], points=min(points, NAMED - 0.1)
             )
+
+
+def _table_says(written: Written, words: Sequence[str]) -> bool:
+    """Whether any header of its table has one of them, unless its own names the other convention."""
+    item = written.item
+    headers = [str(header) for header in item.table.headers] if isinstance(item, SheetColumn) else [written.header]
+    return any(word in header.lower() for word in words for header in headers) and not item.phrase.says("fanning")
 
 
 def _times(method: Method, factor: float) -> Method:

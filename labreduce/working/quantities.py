@@ -75,6 +75,10 @@ class Quantity:
         """Manning's n is quoted in SI as a bare number."""
         return self.dimensions is not None and self.dimensions.whole is None
 
+    @property
+    def is_a_ratio(self) -> bool:
+        return self.noun.endswith("ratio")
+
     @cached_property
     def is_theory(self) -> bool:
         return bool(self.theory_of) or lexicon_with({}).read(self.noun).says("theory")

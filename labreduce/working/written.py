@@ -31,6 +31,7 @@ _WORD_AS_A_SUBSCRIPT = re.compile(
     r"\b([A-Za-z]{1,2}\d?)_?(ideal|theo[a-z]*|calc|pred[a-z]*|meas[a-z]*|act|actual|expt?)\b"
 )
 _UNIT_WITH_A_ROOT = re.compile(r"\s[(\[]((?:[ms/]|\^\(?[\d./]+\)?)+)[)\]]$")
+_NO_PART_OF_A_LABEL = re.compile(r" (-|Pa[ .·]?s\^?n)$")  # units that stand in the next cell
 _BARE_FRACTION = re.compile(r"\^(\d/\d)")
 _OF_A_BAND = frozenset({"worked", "actual", "reading", "filler", "table"})
 _FEWEST_ROWS = 2  # of a table of working; a shorter one holds single values
@@ -112,7 +113,7 @@ def column_over(column: SheetColumn, rows: Index) -> Written:
 def _single_value(constant: SheetConstant) -> Written:
     return Written(
         item=constant,
-        header=constant.phrase.text.strip(),
+        header=_NO_PART_OF_A_LABEL.sub("", constant.phrase.text.strip()),
         numbers=constant.numbers,
         rounding=np.array([0.5 * last_place(constant.value)]),
         places=[constant.cell],
