@@ -114,6 +114,18 @@ def test_noise_alone_makes_no_steps(rng, correlation):
     assert [len(stretches_of(1 + 0.05 * noise(rng, 400, correlation))) for _ in range(30)] == [1] * 30
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_no_position_is_lost_where_a_wake_is_turbulent(seed):
+    """Its middle scatters twenty times as much as its edges, and wanders slowly."""
+    rng = np.random.default_rng(seed)
+    samples = 10 if seed % 2 else 300
+    position = np.repeat(np.linspace(-45, 45, 19), samples)
+    deficit = np.exp(-((position / 15) ** 2))
+    turbulence = (0.3 + 6 * deficit) * noise(rng, len(position), 0 if seed % 2 else 0.98)
+    found = stretches_of(position + 0.01 * noise(rng, len(position), 0), 150 - 70 * deficit + turbulence)
+    assert [position[stretch].mean() for stretch in found] == pytest.approx(np.linspace(-45, 45, 19))
+
+
 def test_a_spike_does_not_part_a_stretch_and_an_overshoot_is_left_out(rng):
     after = np.arange(300)
     signal = np.concatenate([np.ones(300), 2 - np.exp(-after / 15) * np.cos(after / 3)]) + 0.005 * noise(rng, 600, 0)
@@ -358,6 +370,18 @@ def test_a_balance_in_one_log_with_a_wait_and_an_emptying(tmp_path, rng):
     assert (results["Cd"].value, used(results)) == (near(0.58, 0.003), 5)
 
 
+@pytest.mark.parametrize(("header", "per_litre"), [("Weight (N)", 9.80665), ("Volume (L)", 1), ("Tank level (mm)", 10)])
+def test_other_totals_give_the_flow_too(tmp_path, rng, header, per_litre):
+    def log(head):
+        litres = 1e3 * 0.58 * 8 / 15 * np.sqrt(2 * simulated.GRAVITY) * (head / 1e3) ** 2.5 * np.arange(100) / 2
+        return csv_text({header: per_litre * (20 + litres + 0.01 * noise(rng, 100, 0.5))}, seconds=0.5)
+
+    folder = write(tmp_path, {f"head_{head}mm.csv": log(head) for head in (25, 32, 39, 46)})
+    answers = {"tank_area": "0.1 m^2"} if "Tank" in header else {}
+    results = labreduce.run_sheet(folder, rig=simulated.balance(rng, 0, 0).config, answers=answers)
+    assert (results["Cd"].value, used(results)) == (near(0.58, 0.002), 4)
+
+
 def test_idle_channels_are_not_offered_but_may_be_named(tmp_path, rng):
     def columns(speed):
         scanner = {f"Scanner pressure {port} (Pa)": -600 + noise(rng, 200, 0) for port in range(1, 5)}
@@ -410,8 +434,19 @@ def test_a_decay_or_a_sweep_keeps_every_row(tmp_path, rng, shape, files):
     assert used(results) == 400 * files
 
 
-def test_a_rheometers_sweep_keeps_every_row(tmp_path, rng):
-    rate = np.geomspace(0.1, 1000, 300)
+def test_the_first_seconds_of_a_draining_tank_are_no_steady_point(tmp_path, rng):
+    log = csv_text({"Level (mm)": np.linspace(400, 394, 300) + 0.3 * noise(rng, 300, 0)})
+    config = {"experiment": "calibration", "columns": {"reading": "Time", "reference": "Level"}}
+    results = labreduce.run(config | {"data": str(write(tmp_path, {"tank.csv": log}) / "tank.csv")})
+    assert (results["slope"].value, used(results)) == (near(-0.002, 0.05), 300)
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [np.geomspace(0.1, 1000, 300), np.r_[np.repeat([10, 0.5], 90), np.geomspace(1, 300, 30), np.full(90, 300)]],
+    ids=["alone", "between holds"],
+)
+def test_a_rheometers_sweep_keeps_every_row(tmp_path, rng, rate):
     log = csv_text({"Shear rate (1/s)": rate, "Stress (Pa)": 2 * rate**0.5 * (1 + 0.01 * noise(rng, 300, 0))}, 1)
     results = labreduce.run_sheet(write(tmp_path, {"sweep.csv": log}) / "sweep.csv")
     assert (results["n"].value, used(results)) == (near(0.5, 0.003), 300)

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from labreduce.config.schema import LogKeys
+from labreduce.loggers.log import dimension_of, phrase_of
 from labreduce.loggers.summary import LONG, Summary
+from labreduce.quantities import dimensions
 
 LONG_WITHOUT_A_CLOCK = 100  # samples
 FEWEST_IN_A_SET = 10  # samples, in each of several files that have a clock; twice as many without one
@@ -13,6 +15,7 @@ FEWEST_IN_A_SET = 10  # samples, in each of several files that have a clock; twi
 _STEADY_SHARE = 0.4  # of a log's samples
 _SEVERAL_STRETCHES = 3
 _SHARE_WITH_FEWER = {1: 0.98, 2: 0.8}  # by the number of stretches. The rest may be a decay, and they its two ends.
+_STEPS_OF_A_SWEEP = 5
 _CORRELATED = 3.0  # samples to each that is independent
 _SAME_LEVEL = 0.05  # of the size of a decay
 
@@ -49,7 +52,7 @@ def repeats_its_samples(log: Summary) -> bool:
         return False
     longest = max(log.stretches, key=lambda stretch: len(stretch.samples))
     is_correlated = longest.independent[_channels(log)].min() * _CORRELATED < len(longest.samples)
-    return len(log.stretches) > 1 or bool(is_correlated)
+    return len(log.stretches) > 1 or bool(is_correlated and not _is_a_slow_ramp(log))
 
 
 def _is_long(log: Summary) -> bool:
@@ -72,9 +75,25 @@ def _is_averaged_alone(log: Summary) -> bool:
     count = len(log.stretches)
     if not (_is_long(log) and is_steady(log) and has_noise(log)):
         return False
+    if any(phrase_of(header.name).says("shear") for header in log.headers):  # its holds may stand around a sweep
+        return count >= _STEPS_OF_A_SWEEP and _longest_gap(log) <= min(len(one.samples) for one in log.stretches)
     if count >= _SEVERAL_STRETCHES or log.has_a_balance:
         return True
-    return log.steady_share >= _SHARE_WITH_FEWER[count] and (count > 1 or log.ticks_evenly)
+    return log.steady_share >= _SHARE_WITH_FEWER[count] and (
+        count > 1 or (log.ticks_evenly and not _is_a_slow_ramp(log))
+    )
+
+
+def _longest_gap(log: Summary) -> int:
+    """In samples, before a stretch or after the last."""
+    ends = [0, *(end for stretch in log.stretches for end in (stretch.samples.start, stretch.samples.stop)), log.count]
+    return int(np.diff(ends)[::2].max())
+
+
+def _is_a_slow_ramp(log: Summary) -> bool:
+    """Whether a channel of its first stretch does little but rise or fall, as in the first seconds of a decay."""
+    channels = [one for one in _channels(log) if dimension_of(log.headers[one]) != dimensions.TEMPERATURE]
+    return bool(log.stretches[0].ramps[channels].any())
 
 
 def _decay_to_one_level(logs: Sequence[Summary]) -> bool:

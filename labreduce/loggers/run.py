@@ -142,7 +142,7 @@ def _usable(summaries: Sequence[Summary], is_chosen: bool) -> tuple[list[Summary
             )
             findings.append(warning("row_unusable", message))
         elif log.unsteady:
-            spans = listing((written_span(stretch.samples) for stretch in log.unsteady), most=_NAMES_LISTED)
+            spans = listing(map(written_span, log.unsteady), most=_NAMES_LISTED)
             message = (
                 f"Samples {spans} of {log.name} are left out, since they are not steady. Look at the figure of the "
                 "logs, and check that no setting is lost. To use them, give the stretches under `data.log.stretches`."

@@ -11,14 +11,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from labreduce.loggers.series import MAD_TO_SD
 from labreduce.quantities.arrays import Array
 
-FEWEST_SAMPLES = 8  # in a stretch
-MAD_TO_SD = 1.4826  # the standard deviation of a normal distribution, over its median absolute deviation
+FEWEST_SAMPLES = 8  # between two steps; half of them must be left without the transients
 
 _NOISE_WINDOW = 4  # samples
 _NOISE_PERCENTILE = 40  # of the windows, since nearly half of them may hold a step
+_NEARBY = 5  # samples to each side
 _LONGEST_FLICKER = 4  # samples after which an encoder is back at its count
 _FEWEST_FLICKERS = 3
 _LEAST_NOISE = 1e-4  # of a channel's range
@@ -31,6 +33,7 @@ _CLEAR_STEP, _LEAST_STEP = 6.0, 2.5
 _STEP_IN_STANDARD_ERRORS = 18.0  # with many independent samples a smaller step is clear, down to the least
 _MOST_CORRELATION = 0.99
 
+_MORE_THAN_NOISE = 12.0  # a channel's range, over its noise
 _OFF_AT_AN_END = 4.0  # standard deviations, by which the first or last sample of a transient is off
 _SETTLED = 0.2  # of the least step that matters: a channel that is nearer than this to its level has settled
 _SETTLING_MARGIN = 1.4  # times as long as a transient can be seen: its tail goes on beneath the noise
@@ -55,15 +58,17 @@ def steady_stretches(samples: Array, least: LeastStep) -> list[range]:
     if count < FEWEST_SAMPLES:
         return []
     if _is_plainly_steady(samples, least):
-        noise, pieces = np.zeros(len(samples)), [range(count)]
+        noise, pieces = np.zeros(samples.shape), [range(count)]
     else:
         noise = _noise(samples)
         pieces = _joined(samples, _cut(samples, noise, least), noise, least)
         pieces = _joined(samples, [piece for piece in pieces if len(piece) >= FEWEST_SAMPLES], noise, least)
-    settled = [_without_transients(samples, piece, noise, least) for piece in pieces]
+    moves = np.ptp(samples, axis=1) > _MORE_THAN_NOISE * noise.mean(axis=1)  # an idle channel has no transients
+    moving = (samples[moves], noise[moves], LeastStep(least.size[moves], least.share[moves]))
+    settled = [_without_transients(piece, *moving) for piece in pieces]
     lengths = [len(stretch) for stretch in settled]
     typical = np.median(np.repeat(lengths, lengths)) if len(lengths) > 1 and any(lengths) else 0
-    return [stretch for stretch in settled if len(stretch) >= max(FEWEST_SAMPLES, _SHORTEST_SHARE * typical)]
+    return [stretch for stretch in settled if len(stretch) >= max(FEWEST_SAMPLES / 2, _SHORTEST_SHARE * typical)]
 
 
 def _windows(samples: Array, width: int) -> Array:
@@ -80,11 +85,17 @@ def _is_plainly_steady(samples: Array, least: LeastStep) -> bool:
 
 
 def _noise(samples: Array) -> Array:
-    """How much each channel scatters from one sample to the next; above zero."""
+    """How much each channel scatters about each sample, as it does more in a wake than outside it; above zero."""
     in_windows = np.percentile(_windows(samples, _NOISE_WINDOW).std(axis=2, ddof=1), _NOISE_PERCENTILE, axis=1)
     flicker = np.array([_flicker(channel) for channel in samples])
     noise = np.maximum.reduce([in_windows, flicker / 2, _LEAST_NOISE * np.ptp(samples, axis=1)])
-    return np.where(noise > 0, noise, 1.0)
+    moves = np.pad(np.abs(np.diff(samples, axis=1)), ((0, 0), (_NEARBY, _NEARBY + 1)), "symmetric")
+    nearby = np.median(sliding_window_view(moves, 2 * _NEARBY + 1, axis=1), axis=2)
+    return np.asarray(np.maximum(nearby, np.where(noise > 0, noise, 1.0)[:, None]))
+
+
+def _noise_in(noise: Array, piece: range) -> Array:
+    return np.asarray(noise[:, piece.start : piece.stop].mean(axis=1))
 
 
 def _flicker(channel: Array) -> float:
@@ -105,7 +116,8 @@ def _cut(samples: Array, noise: Array, least: LeastStep) -> list[range]:
         level = own.mean(axis=1)
         matters = np.ptp(own, axis=1) > least.at(level)
         if matters.any():
-            sums = np.cumsum((own[matters] - level[matters, None]) / noise[matters, None], axis=1)[:, :-1]
+            scaled = (own - level[:, None]) / _noise_in(noise, piece)[:, None]
+            sums = np.cumsum(scaled[matters], axis=1)[:, :-1]
             before = np.arange(1, len(piece))
             gains = (sums**2).max(axis=0) * len(piece) / (before * (len(piece) - before))
             if gains.max() > _GAIN_OF_A_CUT:
@@ -130,7 +142,7 @@ class _Piece:
 
     @classmethod
     def of(cls, samples: Array, piece: range, noise: Array) -> "_Piece":
-        own = samples[:, piece.start : piece.stop]
+        own, noise = samples[:, piece.start : piece.stop], _noise_in(noise, piece)
         level = np.median(own, axis=1)
         off = own - level[:, None]
         scatter = np.maximum(MAD_TO_SD * np.median(np.abs(off), axis=1), noise)
@@ -168,11 +180,12 @@ def _joined(samples: Array, pieces: list[range], noise: Array, least: LeastStep)
     return sorted((piece.samples for piece in every if not piece.is_gone), key=lambda piece: piece.start)
 
 
-def _without_transients(samples: Array, piece: range, noise: Array, least: LeastStep) -> range:
+def _without_transients(piece: range, samples: Array, noise: Array, least: LeastStep) -> range:
     own = samples[:, piece.start : piece.stop]
     later = own[:, len(piece) // 3 :]
+    own_noise = np.median(noise[:, piece.start : piece.stop], axis=1)
     level = np.median(later, axis=1)
-    scatter = np.maximum(MAD_TO_SD * np.median(np.abs(later - level[:, None]), axis=1), noise)
+    scatter = np.maximum(MAD_TO_SD * np.median(np.abs(later - level[:, None]), axis=1), own_noise)
     tolerance = np.maximum(scatter, _SETTLED * least.at(level))
     tolerance = np.where(tolerance > 0, tolerance, np.inf)
     off = (own - level[:, None]) / tolerance[:, None]

@@ -4,23 +4,28 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from labreduce.config.schema import LogKeys
 from labreduce.errors import InputError, quoted
+from labreduce.loggers.balances import flow_header, flow_per_slope, is_collecting, rate_of
 from labreduce.loggers.log import Log, dimension_of
 from labreduce.loggers.means import scatter_of_means, trend_of
-from labreduce.loggers.stretches import FEWEST_SAMPLES, MAD_TO_SD, LeastStep, steady_stretches
+from labreduce.loggers.series import block_means, block_starts, mean_spread_and_missed, roughness, without_gaps
+from labreduce.loggers.stretches import FEWEST_SAMPLES, LeastStep, steady_stretches
 from labreduce.quantities import dimensions
-from labreduce.quantities.arrays import Array, Index, Mask
-from labreduce.quantities.units import known_unit
+from labreduce.quantities.arrays import Array, Mask
 from labreduce.tables.headers import Header
 
 LONG = 60  # samples. Fewer may well be readings that someone typed.
 
 _MOST_BLOCKS = 4000  # a longer log is searched in the means of blocks of samples
+_MOSTLY_A_RAMP = 2.8  # its change over its standard deviation; √12 for a ramp with no noise
+_PART_OF_A_STEP = 0.15
+_MOST_OF_A_STRETCH = 0.8
 _TRACE_POINTS = 800
 _LEAST_STEP = 0.005  # of a channel's level
 _LEAST_TEMPERATURE_STEP = 2.0  # degrees; a rig warms up by less, and a thermometer counts that in steps
@@ -30,7 +35,8 @@ _LEAST_MOVE = 0.001  # of the range of a position
 # A channel that is on the move, as in a decay or a sweep.
 _LARGE_SPREAD = 0.03  # of its greatest level: that of a ramp by a tenth
 _SMOOTH, _SMOOTH_IF_SHORT = 8.0, 4.0  # its spread, over its scatter from one sample to the next
-_MOST_MOTION = 0.1  # of its greatest level: the spread of a ramp by a third. With less, it only drifts.
+_MOST_MOTION = 0.15  # of its greatest level: the spread of a ramp by half. With less, it only drifts.
+_UNSTEADY_FLOW = 0.2  # the change of a balance's rate within a stretch, over the rate
 _FEW_INDEPENDENT = 10
 _TREND_WINDOWS = 12
 _ONE_WAY_TREND = 0.85  # its net change from window to window, over all its changes. Turbulence turns back often.
@@ -72,6 +78,11 @@ class Stretch:
     missed: Array
     motion: float = 0.0
 
+    @property
+    def ramps(self) -> Mask:
+        """The columns that do little but rise or fall, however slowly."""
+        return np.asarray((self.spread > 0) & (np.abs(self.drift) > _MOSTLY_A_RAMP * self.spread))
+
 
 class Trace(NamedTuple):
     """A log thinned for drawing. `x` is in seconds, or else counts samples; `values` has shape (columns, len(x))."""
@@ -84,14 +95,14 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """`headers` are the log's, but for a mass or a volume that has become a flow.
+    """`headers` are the log's, but for a mass or another total that has become a flow.
 
     Attributes
     ----------
     stretches
         Those that are steady, or nearly so; or that the user chose.
     unsteady
-        Those that lie between two steps as an operating point does, but change too much to be one.
+        The samples that may hold a further setting, but change too much to be an operating point.
     is_stated
         The user chose them.
     is_scattered
@@ -105,7 +116,7 @@ class Summary:
     words: Mapping[int, Sequence[str]]
     clocks: Sequence[int]
     stretches: Sequence[Stretch]
-    unsteady: Sequence[Stretch]
+    unsteady: Sequence[range]
     ticks_evenly: bool
     is_stated: bool
     is_scattered: bool
@@ -141,10 +152,13 @@ def summarise(log: Log, choices: LogKeys) -> Summary:
     found = stated if stated is not None else blocks.steady_stretches()
     stretches = [blocks.averaged(samples) for samples in found]
     if stated is None and stretches:
+        stretches = _without_ramps(stretches)
         scale = np.nan_to_num(np.abs([stretch.mean for stretch in stretches])).max(axis=0)
         stretches = [replace(one, motion=blocks.motion(one, scale)) for one in stretches if blocks.is_collecting(one)]
-    unsteady = [stretch for stretch in stretches if stretch.motion > _MOST_MOTION]
+    unsteady = [stretch.samples for stretch in stretches if stretch.motion > _MOST_MOTION]
     stretches = [stretch for stretch in stretches if stretch.motion <= _MOST_MOTION]
+    if stated is None and len(found) > 2:
+        unsteady = sorted([*unsteady, *_long_gaps(found)], key=lambda samples: samples.start)
     return Summary(
         name=log.name,
         count=len(log),
@@ -161,6 +175,25 @@ def summarise(log: Log, choices: LogKeys) -> Summary:
     )
 
 
+def _without_ramps(stretches: Sequence[Stretch]) -> list[Stretch]:
+    """A slow change from one setting to the next may have been cut off from both."""
+
+    def is_a_ramp(before: Stretch, own: Stretch, after: Stretch) -> bool:
+        is_on_the_way = (own.mean - before.mean) * (after.mean - own.mean) > 0
+        is_steep = np.abs(own.drift) > _PART_OF_A_STEP * np.abs(after.mean - before.mean)
+        return bool((own.ramps & ~before.ramps & ~after.ramps & is_on_the_way & is_steep).any())
+
+    ramps = [three[1] for three in zip(stretches, stretches[1:], stretches[2:], strict=False) if is_a_ramp(*three)]
+    return [stretch for stretch in stretches if stretch not in ramps]
+
+
+def _long_gaps(stretches: Sequence[range]) -> list[range]:
+    """Those that have room for a stretch, besides the usual time that it takes to change the setting."""
+    gaps = [range(before.stop, after.start) for before, after in pairwise(stretches)]
+    room = _MOST_OF_A_STRETCH * np.median(list(map(len, stretches))) + 2 * np.median(list(map(len, gaps)))
+    return [gap for gap in gaps if len(gap) >= room]
+
+
 # A log in blocks of samples, so that the work does not grow with its length.
 
 
@@ -168,7 +201,8 @@ def summarise(log: Log, choices: LogKeys) -> Summary:
 class _Blocks:
     """`levels` are the means of blocks of `size` samples, of shape (columns, blocks), with their gaps filled.
 
-    `searched` is the same, but for the rate in place of each of the `collected` columns.
+    `searched` is the same, but for the rate in place of each of the `collected` columns, which have the headers
+    of their flows.
     """
 
     log: Log
@@ -176,29 +210,26 @@ class _Blocks:
     x: Array
     levels: Array
     searched: Array
-    collected: Sequence[int]
+    collected: Mapping[int, Header]
     channels: Mask  # the columns that are no clocks
 
     @classmethod
     def of(cls, log: Log) -> "_Blocks":
         size = math.ceil(len(log) / _MOST_BLOCKS)
         starts = np.arange(0, len(log), size)
-        levels = np.array([_block_means(column, starts) for column in log.columns])
-        x = starts.astype(np.float64) + 1 if log.seconds is None else _block_means(log.seconds, starts)
-        searched, collected = levels.copy(), []
+        levels = np.array([block_means(column, starts) for column in log.columns])
+        x = starts.astype(np.float64) + 1 if log.seconds is None else block_means(log.seconds, starts)
+        searched, collected = levels.copy(), {}
         for position, header in enumerate(log.headers):
-            if log.seconds is not None and dimension_of(header) in _FLOWS and _accumulates(levels[position]):
-                searched[position] = _rate(levels[position], x)
-                collected.append(position)
+            if log.seconds is not None and (of_the_flow := flow_header(header, levels[position])):
+                searched[position] = rate_of(levels[position], x) * flow_per_slope(header)
+                collected[position] = of_the_flow
         channels = ~np.isin(np.arange(len(levels)), log.clocks)
         return cls(log=log, size=size, x=x, levels=levels, searched=searched, collected=collected, channels=channels)
 
     @property
     def headers(self) -> list[Header]:
-        return [
-            _flow_header(header) if position in self.collected else header
-            for position, header in enumerate(self.log.headers)
-        ]
+        return [self.collected.get(position, header) for position, header in enumerate(self.log.headers)]
 
     def _of(self, *wanted: dimensions.Dimension) -> Mask:
         return np.array([dimension_of(header) in wanted for header in self.log.headers])
@@ -219,20 +250,22 @@ class _Blocks:
 
     def averaged(self, samples: range) -> Stretch:
         raw = [column[samples.start : samples.stop] for column in self.log.columns]
-        mean, spread, missed = np.array([_mean_spread_and_missed(column) for column in raw]).T
+        mean, spread, missed = np.array([mean_spread_and_missed(column) for column in raw]).T
         blocks = self._blocks_of(samples)
         levels = self.searched[:, blocks]
         if levels.shape[1] < FEWEST_SAMPLES and not self.collected:  # a short stretch that the user chose
-            levels = np.array([_without_gaps(column) for column in raw])
+            levels = np.array([without_gaps(column) for column in raw])
         u, dof, _ = scatter_of_means(levels)
         drift = trend_of(levels, np.linspace(0, 1, levels.shape[1]))
         for position in self.collected:
-            flow = trend_of(self.levels[[position], blocks], self.x[blocks])
+            flow = trend_of(
+                self.levels[[position], blocks] * flow_per_slope(self.log.headers[position]), self.x[blocks]
+            )
             mean[position], u[position], dof[position] = abs(flow.slope[0]), flow.u[0], flow.dof[0]
-            spread[position] = levels[position].std()
+            spread[position] = max(levels[position].std(), u[position])
         for position in self.log.words:
             mean[position] = np.median(levels[position]) if np.isfinite(mean[position]) else np.nan
-        u = np.where(spread > 0, u, 0.0)
+        u[spread == 0] = 0
         independent = np.divide(spread, u, out=np.full(len(u), np.inf), where=u > 0) ** 2
         seconds = self.log.seconds
         ends = (samples[0] + 1, samples[-1] + 1) if seconds is None else (seconds[samples[0]], seconds[samples[-1]])
@@ -251,10 +284,8 @@ class _Blocks:
         )
 
     def is_collecting(self, stretch: Stretch) -> bool:
-        """False while a balance waits for the flow, or is emptied."""
-        rates = self.searched[list(self.collected)]
-        usual = np.percentile(rates, _STEP_PERCENTILE, axis=1)
-        return bool((np.median(rates[:, self._blocks_of(stretch.samples)], axis=1) >= _IDLE_BALANCE * usual).all())
+        """Whether every balance is, if there are any."""
+        return all(is_collecting(self.searched[one], self._blocks_of(stretch.samples)) for one in self.collected)
 
     def motion(self, stretch: Stretch, scale: Array) -> float:
         """That of `Stretch`. `scale` is the greatest level of each column."""
@@ -268,11 +299,11 @@ class _Blocks:
         if position in self.collected:
             return bool(abs(stretch.drift[position]) > _UNSTEADY_FLOW * stretch.mean[position])
         spread, is_short = stretch.spread[position], len(self.log) < LONG
-        roughness = _roughness(self.log.columns[position][stretch.samples.start : stretch.samples.stop])
-        if spread <= (_SMOOTH_IF_SHORT if is_short else _SMOOTH) * roughness:
+        rough = roughness(self.log.columns[position][stretch.samples.start : stretch.samples.stop])
+        if spread <= (_SMOOTH_IF_SHORT if is_short else _SMOOTH) * rough:
             return False
         levels = self.searched[position, self._blocks_of(stretch.samples)]
-        changes = np.diff(_block_means(levels, _starts(len(levels), _TREND_WINDOWS)))
+        changes = np.diff(block_means(levels, block_starts(len(levels), _TREND_WINDOWS)))
         goes_one_way = abs(changes.sum()) > _ONE_WAY_TREND * np.abs(changes).sum()
         fades = levels[: len(levels) // 2].std() > _FADING * levels[len(levels) // 2 :].std()
         is_a_sweep = spread > _MOST_MOTION * scale[position] and stretch.independent[position] < _FEW_INDEPENDENT
@@ -294,87 +325,9 @@ class _Blocks:
         return bool((np.abs(np.asarray(np.corrcoef(within))[differ_in_kind]) > _ON_A_CURVE).any())
 
     def trace(self) -> Trace:
-        starts = _starts(len(self.x), _TRACE_POINTS)
+        starts = block_starts(len(self.x), _TRACE_POINTS)
         values = np.add.reduceat(self.levels, starts, axis=1) / np.diff(starts, append=len(self.x))
         return Trace(self.x[starts], values.astype(np.float32), self.log.headers, self.log.seconds is not None)
-
-
-def _starts(count: int, most: int) -> Index:
-    """Of at most so many blocks, all but the last of one size."""
-    return np.arange(0, count, math.ceil(count / most))
-
-
-def _block_means(column: Array, starts: Index) -> Array:
-    sums = np.add.reduceat(column, starts)
-    if np.isfinite(sums).all():
-        return np.asarray(sums / np.diff(starts, append=len(column)))
-    return _block_means(_without_gaps(column), starts)
-
-
-def _without_gaps(column: Array) -> Array:
-    """A missed sample takes the one before it, or else the first that there is."""
-    is_number = np.isfinite(column)
-    if not is_number.any():
-        return np.zeros(len(column))
-    return column[np.maximum.accumulate(np.where(is_number, np.arange(len(column)), np.argmax(is_number)))]
-
-
-def _mean_spread_and_missed(column: Array) -> tuple[float, float, int]:
-    numbers = column if np.isfinite(column.sum()) else column[np.isfinite(column)]
-    if not len(numbers):
-        return np.nan, 0.0, len(column)
-    off = numbers - numbers[0]  # so that a channel that never changes has no spread from rounding
-    shift = off.mean()
-    variance = max(float(off @ off) / len(off) - shift**2, 0.0)
-    return float(numbers[0] + shift), float(np.sqrt(variance)), len(column) - len(numbers)
-
-
-def _roughness(column: Array) -> float:
-    """The standard deviation of white noise that would bend the channel as much from one sample to the next."""
-    bends = np.abs(np.diff(_without_gaps(column[:_MOST_BLOCKS]), 2))
-    return float(max(MAD_TO_SD * np.median(bends), bends.mean() / 2) / np.sqrt(6))
-
-
-# A balance or a totaliser, whose reading grows at the rate of the flow.
-
-_FLOWS = {dimensions.MASS: "Mass flow", dimensions.VOLUME: "Flow"}
-_STEPS_JUDGED = 60
-_LEAST_COLLECTED = 0.02  # of the greatest reading
-_ONE_WAY = 0.35  # the share of the steps that go one way, less the share that go the other
-_SPREAD_OUT = 0.4  # the step at `_STEP_PERCENTILE`, over the mean step. Weights that are added to a pan give less.
-_STEP_PERCENTILE = 70
-_RATE_NOISE = 0.03  # of the rate
-_WIDEST_WINDOW = 1 / 20  # of the log, to each side
-_IDLE_BALANCE = 0.02  # of the usual rate
-_UNSTEADY_FLOW = 0.2  # the change of the rate within a stretch, over the rate
-
-
-def _flow_header(header: Header) -> Header:
-    unit = known_unit(header.unit or "")
-    name = _FLOWS[unit.dims] if unit else header.name
-    return replace(header, name=name, unit=f"{header.unit}/s", written=(f"{name} ({header.unit}/s)",), parts=())
-
-
-def _accumulates(levels: Array) -> bool:
-    starts = _starts(len(levels), _STEPS_JUDGED)
-    steps = np.diff(_block_means(levels, starts))
-    if not len(steps) or np.ptp(levels) <= _LEAST_COLLECTED * np.abs(levels).max():
-        return False
-    is_spread_out = np.percentile(np.abs(steps), _STEP_PERCENTILE) > _SPREAD_OUT * np.abs(steps).mean()
-    return bool(is_spread_out and abs(np.sign(steps).mean()) > _ONE_WAY)
-
-
-def _rate(levels: Array, seconds: Array) -> Array:
-    """Over a window that is wide enough for the noise; positive the way that the reading mostly goes."""
-    usual_step = np.abs(np.diff(levels[_starts(len(levels), _STEPS_JUDGED)])).mean() * _STEPS_JUDGED / len(levels)
-    wanted = _roughness(levels) / (np.sqrt(2) * _RATE_NOISE * usual_step)
-    reach = max(1, int(min(np.ceil(wanted), _WIDEST_WINDOW * len(levels))))
-    middle = np.clip(np.arange(len(levels)), reach, len(levels) - 1 - reach)
-    before, after = middle - reach, middle + reach
-    durations = seconds[after] - seconds[before]
-    rate = np.divide(levels[after] - levels[before], durations, out=np.full(len(levels), np.nan), where=durations > 0)
-    rate = _without_gaps(rate)
-    return rate if np.sign(rate).sum() >= 0 else -rate
 
 
 # The stretches that a config states.
