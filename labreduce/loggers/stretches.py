@@ -2,7 +2,7 @@
 
 The log is first cut wherever the level of a channel changes, which noise that is correlated does often. Neighbours are
 then joined again unless a step stands far above the scatter within them. Last, each loses the transients at its ends.
-A ramp never passes for steps, since it changes as much within a piece as from one piece to the next.
+A ramp never passes for steps, since the change within its pieces accounts for that from one to the next.
 """
 
 import heapq
@@ -28,9 +28,9 @@ _COARSE_WINDOWS = 16
 _PLAINLY_STEADY = 2.0  # standard deviations within a window, by which the means of all the windows differ at most
 _GAIN_OF_A_CUT = 30.0  # the fall of the sum of squares, in variances of the noise
 
-# A step, in standard deviations within the pieces beside it. Pieces of a ramp or of a random walk differ by 3 or 4.
-_CLEAR_STEP, _LEAST_STEP = 6.0, 2.5
-_STEP_IN_STANDARD_ERRORS = 18.0  # with many independent samples a smaller step is clear, down to the least
+# A step, in standard deviations within the pieces beside it. Pieces of a random walk differ by 3 or 4.
+_CLEAR_STEP, _LEAST_STEP = 5.0, 2.0
+_STEP_IN_STANDARD_ERRORS = 13.0  # with many independent samples a smaller step is clear, down to the least
 _MOST_CORRELATION = 0.99
 
 _MORE_THAN_NOISE = 12.0  # a channel's range, over its noise
@@ -130,10 +130,14 @@ def _cut(samples: Array, noise: Array, least: LeastStep) -> list[range]:
 
 @dataclass(eq=False)
 class _Piece:
-    """Its level and scatter are medians, so that a transient at one end does not count. Arrays are by channel."""
+    """Its level and scatter are medians, so that a transient at one end does not count. Arrays are by channel.
+
+    `rise` is how far its second half lies above its first: on a ramp, as far as either end lies from its level.
+    """
 
     samples: range
     level: Array
+    rise: Array
     scatter: Array
     independent: Array
     before: "_Piece | None" = None
@@ -148,13 +152,18 @@ class _Piece:
         scatter = np.maximum(MAD_TO_SD * np.median(np.abs(off), axis=1), noise)
         correlation = (off[:, 1:] * off[:, :-1]).sum(axis=1) / ((off**2).sum(axis=1) + noise**2)
         correlation = np.clip(correlation, 0, _MOST_CORRELATION)
-        return cls(piece, level, scatter, len(piece) * (1 - correlation) / (1 + correlation))
+        half = max(len(piece) // 2, 1)
+        rise = np.median(own[:, -half:], axis=1) - np.median(own[:, :half], axis=1)
+        return cls(piece, level, rise, scatter, len(piece) * (1 - correlation) / (1 + correlation))
 
     def step_to(self, other: "_Piece", least: LeastStep) -> float:
         """The clearest of any channel, over the smallest that would be a new setting."""
         by_chance = _STEP_IN_STANDARD_ERRORS / np.sqrt(np.minimum(self.independent, other.independent))
         clear = np.clip(by_chance, _LEAST_STEP, _CLEAR_STEP) * np.maximum(self.scatter, other.scatter)
-        return float(np.max(np.abs(self.level - other.level) / np.maximum(clear, least.at(self.level))))
+        change = other.level - self.level
+        on_one_ramp = np.clip(np.minimum(self.rise * np.sign(change), other.rise * np.sign(change)), 0, None)
+        step = np.abs(change) - 2 * on_one_ramp
+        return float(np.max(step / np.maximum(clear, least.at(self.level))))
 
 
 def _joined(samples: Array, pieces: list[range], noise: Array, least: LeastStep) -> list[range]:
