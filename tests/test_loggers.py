@@ -436,8 +436,8 @@ def test_a_decay_or_a_sweep_keeps_every_row(tmp_path, rng, shape, files):
 
 def test_the_first_seconds_of_a_draining_tank_are_no_steady_point(tmp_path, rng):
     log = csv_text({"Level (mm)": np.linspace(400, 394, 300) + 0.3 * noise(rng, 300, 0)})
-    config = {"experiment": "calibration", "columns": {"reading": "Time", "reference": "Level"}}
-    results = labreduce.run(config | {"data": str(write(tmp_path, {"tank.csv": log}) / "tank.csv")})
+    file = write(tmp_path, {"tank.csv": log}) / "tank.csv"
+    results = labreduce.run_sheet(file, experiment="calibration", answers={"reading": "Time", "reference": "Level"})
     assert (results["slope"].value, used(results)) == (near(-0.002, 0.05), 300)
 
 
@@ -488,6 +488,25 @@ def test_a_config_that_picks_lines_keeps_them_and_is_warned(tmp_path, rng):
     results, _ = joined_calibration(tmp_path, rng, exclude={"a.txt:2-11": "warming up"})
     assert used(results) == 4990
     assert "samples_not_averaged" in codes(results)
+
+
+def test_a_config_that_reads_a_balance_line_by_line_keeps_running(tmp_path, rng):
+    session = simulated.balance(rng, 0, 0)
+    data = {"file": str(session.write(tmp_path) / "head_60mm.csv"), "set": {"head": "60 mm"}}
+    results = labreduce.run(session.config | {"data": data, "columns": {"mass": {"from": "Mass", "zero": "2.3 kg"}}})
+    assert results["Cd"].value == near(session.truth, 0.02)
+    assert "samples_not_averaged" in codes(results)
+
+
+def test_a_batch_notices_a_new_log_in_a_configs_folder(batch, rng):
+    files = sphere_files(rng)
+    last = {"run11.csv": files.pop("run11.csv")}
+    write(Path("in/logs"), files)
+    Path("in/sphere.yaml").write_text(json.dumps(SPHERE | {"data": "logs"}))
+    batch()
+    assert "1 unchanged" in batch()
+    write(Path("in/logs"), last)
+    assert "1 redone" in batch()
 
 
 def test_session_yaml_repeats_the_run_and_its_choices_can_be_changed(cli, quick_figures, rng):

@@ -9,7 +9,7 @@ From there on the table is read as any sheet is.
 """
 
 from labreduce.loggers.configs import picks_lines, read_data
-from labreduce.loggers.files import as_archive, folder_and_choice, may_hold_readings, natural_order, showing_progress
+from labreduce.loggers.files import as_archive, folder_and_choice, showing_progress
 from labreduce.loggers.opening import LoggerFile, are_one_run, is_folder, open_file, open_folder
 from labreduce.loggers.run import LoggedRun
 
@@ -20,8 +20,6 @@ __all__ = [
     "as_archive",
     "folder_and_choice",
     "is_folder",
-    "may_hold_readings",
-    "natural_order",
     "open_file",
     "open_folder",
     "picks_lines",

@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 from labreduce.declare import Finding, note, warning
 from labreduce.errors import counted, listing, quoted
 from labreduce.loggers.log import dimension_of, phrase_of
+from labreduce.loggers.means import rounded
 from labreduce.loggers.points import Point, setting_columns
 from labreduce.loggers.settings import stem_of
 from labreduce.quantities import dimensions
@@ -150,7 +151,7 @@ class Channels:
             between = float(means.std(ddof=1) / np.sqrt(len(own))) if len(own) > 1 else 0.0
             if between > u:
                 u, dof = between, len(own) - 1
-            zeros[position] = LoggedZero(float(means.mean()), u, dof, source)
+            zeros[position] = LoggedZero(rounded(float(means.mean()), u), u, dof, source)
         return zeros
 
     # What there is to say of a channel, should it be used.

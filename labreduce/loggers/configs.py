@@ -30,6 +30,7 @@ from labreduce.loggers.opening import (
 from labreduce.loggers.run import NONE
 from labreduce.loggers.summary import LONG, Summary, summarise
 from labreduce.tables.data_files import Contents, DataFile, read_contents
+from labreduce.tables.headers import name_key
 
 _TAKEN_FROM_THE_POINTS = {"only", "name", "set", "columns", "worked"}  # keys that do not bear on the averaging
 
@@ -135,11 +136,24 @@ class _Entries:
                     if logs := logs_among(name, replace(contents, tables=tables), fewest):
                         self._keep(index, logs)
 
+    def _needs_each_sample(self, index: int) -> bool:
+        """Whether a config that says nothing of logs picks their lines, or reads a clock or a total line by line."""
+        source, settings = self._sources[index], self._config.settings
+        columns = {**settings.columns, **source.columns}
+        named = {name_key(text) for keys in columns.values() for text in (*keys.origin, keys.minus or "")}
+        named |= {name_key(name) for name, keys in columns.items() if not (keys.origin or keys.values)}
+        for log in self._logs[index] if source.log is None else ():
+            for position, header in enumerate(log.trace.headers):
+                is_gone = position in log.clocks or header != log.headers[position]
+                if is_gone and not named.isdisjoint({*header.whole_keys, str(position + 1)}):
+                    return True
+        return picks_lines(self._config.tree.data, source)
+
     def _average(self) -> list[Finding]:
         """Logs with the same channels are one run. Returns the findings on any that keep a row for each sample."""
         every = [log for logs in self._logs.values() for log in logs]
         choices = next((source.log for source in self._sources if source.log), LogKeys())
-        is_picked = any(picks_lines(self._config.tree.data, self._sources[index]) for index in self._logs)
+        is_picked = any(map(self._needs_each_sample, self._logs))
         if is_picked or not are_operating_points(every, choices):
             return not_averaged(every, choices, is_picked)
         if any(self._sources[index].set for index in self._logs) and not choices.zero:

@@ -12,21 +12,19 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from itertools import islice
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from labreduce import limits
-from labreduce.config.files import CONFIG_ENDINGS, SHEET_ENDINGS, Reader, is_sheet, relative, valid_text
-from labreduce.config.zips import EXCEL_LOCK_PREFIX, MACOS_ZIP_LITTER, Allowance, open_zip
+from labreduce.config.files import CONFIG_ENDINGS, Reader, is_sheet, relative, valid_text
+from labreduce.config.folders import check_file_count, list_folder, may_hold_readings
+from labreduce.config.zips import Allowance, open_zip
 from labreduce.errors import InputError
 from labreduce.loggers.settings import stem_of
 from labreduce.tables.workbook_limits import ZIP_START
 
-_OTHER_ENDINGS = re.compile(r"|\.log|\.prn|\.out|\.\d.*")  # `run.001`, and `U=14.5mps` with no ending at all
 _WILDCARD = re.compile(r"[*?]")
-_MARKS_OF_RESULTS = (".labreduce.json", ".labreduce-batch.json")
 _PARTS_OF_A_DOCUMENT = ("[Content_Types].xml", "mimetype", "content.xml", "xl/", "word/")
-_OWN_TABLES = ("reduced.csv", "clean.csv", "table.csv")  # where the results were written among the logs
 _UNIX = 3  # as the system that made a zip, whichever did
 
 
@@ -43,48 +41,20 @@ def natural_order(name: str) -> list[tuple[float, str]]:
     return [*((float(number), "") if number else (math.inf, words) for number, words in parts), (-1.0, name)]
 
 
-def may_hold_readings(name: str) -> bool:
-    """Pictures, scripts, reports and hidden files are passed over."""
-    path = PurePosixPath(name)
-    is_hidden = any(part.startswith((".", EXCEL_LOCK_PREFIX)) or part == MACOS_ZIP_LITTER for part in path.parts)
-    ending = path.suffix.lower()
-    return not is_hidden and (ending in SHEET_ENDINGS or _OTHER_ENDINGS.fullmatch(ending) is not None)
-
-
 def _in_order(files: Sequence[LogFile]) -> list[LogFile]:
-    if len(files) > limits.LOG_FILES:
-        raise InputError(f"there are more than the limit of {limits.LOG_FILES:,} files here. Name those of one run.")
+    check_file_count(len(files))
     return sorted(files, key=lambda file: natural_order(file.name))
 
 
 def files_in_folder(folder: Path, reader: Reader, chosen: Sequence[str]) -> list[LogFile]:
-    """Those that are `chosen`, or else all, at any depth. Folders of labreduce's results are not entered."""
+    """Those that are `chosen`, or else all that may hold readings."""
     real = reader.aliases.get(folder, folder)
-    if not reader.allows(real):
-        raise InputError(f"{real} lies outside {reader.confine}, the folder given to --confine.")
     files = []
-    for name in chosen or _names_under(real):
+    for name in chosen or list_folder(folder, reader):
         path = folder / valid_text(name)
         reader.aliases[path] = real / name
         files.append(LogFile(valid_text(name), partial(reader.read, path, limits.FILE_BYTES)))
     return _in_order(files)
-
-
-def _names_under(folder: Path) -> list[str]:
-    names: list[str] = []
-    for count, (parent, folders, files) in enumerate(os.walk(folder)):
-        if count > limits.LOG_FILES or len(names) > limits.LOG_FILES:
-            raise InputError(
-                f"there are more than the limit of {limits.LOG_FILES:,} files here. Name those of one run."
-            )
-        is_of_results = any(mark in files for mark in _MARKS_OF_RESULTS)
-        folders[:] = [name for name in folders if not name.startswith(".") and not (is_of_results and count)]
-        own = [Path(parent, name).relative_to(folder).as_posix() for name in files]
-        if not is_of_results:
-            names += filter(may_hold_readings, own)
-        elif not count:
-            names += (name for name in own if may_hold_readings(name) and name not in _OWN_TABLES)
-    return names
 
 
 def folder_and_choice(paths: Sequence[Path]) -> tuple[Path, dict[str, str]]:

@@ -11,6 +11,7 @@ from labreduce.dataset.given import NO_WORD, column_labels
 from labreduce.errors import InputError
 from labreduce.loggers.binary import is_mat, is_tdms, mat_log, tdms_logs
 from labreduce.loggers.log import Log
+from labreduce.loggers.stretches import FEWEST_SAMPLES
 from labreduce.loggers.text import is_lvm, lvm_log, text_log
 from labreduce.quantities.arrays import Array
 from labreduce.tables.amendments import with_cells_corrected
@@ -91,7 +92,7 @@ def _column(table: Table, position: int) -> tuple[Header, Array, list[str] | Non
     header, marks = table.headers[position], table.body.marks[:, position]
     if (marks == WORDS).sum() > (marks == NUMBER).sum():
         codes, words = column_labels(table, position)
-        if len(words) > len(table) / 2 or words[0][:4].isdigit():  # time stamps, or dates
+        if len(words) > len(table) / FEWEST_SAMPLES:  # time stamps, or serial numbers
             return header, np.full(len(table), np.nan), []
         return header, np.where(codes == NO_WORD, np.nan, codes), words
     numbers = column_numbers(table, position)

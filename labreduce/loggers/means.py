@@ -4,6 +4,7 @@ Neighbouring samples err together, so s/√n is far too small. The slowest cosin
 has about the variance that the mean has. Their mean square estimates it, with one degree of freedom for each.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from labreduce.quantities.arrays import Array
 _FEWEST_COSINES = 3
 _MOST_COSINES = 100
 _SAMPLES_PER_COSINE = 4  # independent ones. With more cosines, the quickest would be damped by the correlation.
+_FIGURES_OF_U = 2
 _ROUNDS = 4  # the number of cosines and the number of independent samples each depend on the other
 
 
@@ -42,6 +44,11 @@ def scatter_of_means(samples: Array, skipped: int = 0) -> Scatter:
         of_the_mean = np.maximum(of_the_mean, mean_squares[channels, dof - 1] / count)  # damping only ever lowers it
         independent = np.divide(variance, of_the_mean, out=np.full(len(samples), float(count)), where=of_the_mean > 0)
     return Scatter(np.sqrt(of_the_mean), dof.astype(float), np.clip(independent, 1, count))
+
+
+def rounded(mean: float, u: float) -> float:
+    """Without the figures that its uncertainty makes meaningless."""
+    return round(mean, _FIGURES_OF_U - 1 - math.floor(math.log10(u))) if u > 0 else mean
 
 
 class Trend(NamedTuple):

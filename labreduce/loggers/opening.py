@@ -46,7 +46,8 @@ class LoggerFile(DataFile):
     Attributes
     ----------
     inputs
-        The SHA-256 of each file that was read, by its name in the folder; the name is empty if there is no folder.
+        The SHA-256 of each file that was read, by its name in the folder; under the empty name, that of the
+        only file, or of the folder's list.
     findings
         On a run that has no `points`. A table of points has its own.
     """
@@ -118,7 +119,11 @@ def not_averaged(logs: Sequence[Summary], choices: LogKeys, picks_lines: bool = 
 def _why_not(choices: LogKeys, picks_lines: bool) -> str:
     if choices.points:
         return "the config says so"
-    return "the config picks among their lines" if picks_lines else "the rest may be a decay or a sweep"
+    return (
+        "the config picks among their lines, or reads their clock"
+        if picks_lines
+        else "the rest may be a decay or a sweep"
+    )
 
 
 # A sheet: one file, a folder or a zip.
@@ -138,8 +143,8 @@ def open_folder(path: Path, source: DataKeys, reader: Reader) -> LoggerFile:
     """The files of a folder as one run."""
     files = files_in_folder(path, reader, (source.log or LogKeys()).files)
     opened = _open_run(files, source)
-    read = {file.name: reader.seen[path / file.name] for file in files if path / file.name in reader.seen}
-    return replace(opened, inputs=read)
+    names = ["", *(file.name for file in files)]
+    return replace(opened, inputs={name: reader.seen[path / name] for name in names if path / name in reader.seen})
 
 
 def open_file(content: bytes, source: DataKeys, picks_lines: bool = False) -> DataFile:

@@ -1,6 +1,5 @@
 """The operating points of a run: each log's stretches under one set of columns, with the settings of its name."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from labreduce.loggers.log import cell_text, dimension_of
+from labreduce.loggers.means import rounded
 from labreduce.loggers.settings import Setting, SettingKey, settings_of
 from labreduce.loggers.summary import Stretch, Summary, written_span
 from labreduce.quantities.arrays import Array
@@ -16,7 +16,6 @@ from labreduce.quantities.units import Unit, known_unit
 from labreduce.tables.headers import Header, name_key
 
 _SAME_AS_A_CHANNEL = 0.1  # a setting that a channel measures to within this share is only its nominal value
-_FIGURES_OF_U = 2
 _PLAIN = Unit("")
 
 
@@ -44,7 +43,7 @@ class Point:
         mean, u, words = self.stretch.mean[position], self.stretch.u[position], self.log.words.get(position)
         if words is not None:
             return cell_text(mean, words) if words else ""
-        return cell_text(round(mean, _FIGURES_OF_U - 1 - math.floor(math.log10(u))) if u > 0 else mean)
+        return cell_text(rounded(mean, u))
 
 
 # Logs whose columns differ in order, in number or in unit.

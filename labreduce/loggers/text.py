@@ -14,6 +14,7 @@ from labreduce.config.schema import DataKeys
 from labreduce.errors import InputError
 from labreduce.limits import COLUMNS, LARGEST_NUMBER
 from labreduce.loggers.log import CLOCK, Log, check_samples, dimension_of
+from labreduce.loggers.stretches import FEWEST_SAMPLES
 from labreduce.quantities import dimensions
 from labreduce.quantities.arrays import Array, thin
 from labreduce.quantities.numbers import read_number
@@ -149,9 +150,9 @@ def _since_midnight(stamp: re.Match[str]) -> float:
 
 
 def _labels(cells: pd.Series) -> tuple[Array, list[str]]:
-    """A date labels nothing."""
+    """Words that change with nearly every sample, such as a serial number, label nothing."""
     codes, words = pd.factorize(cells)
-    if not len(words) or _DATE.match(str(words[0])):
+    if not len(words) or len(words) > max(len(cells) / FEWEST_SAMPLES, 1):
         return np.full(len(cells), np.nan), []
     return np.where(codes < 0, np.nan, codes), [str(word).strip() for word in words]
 
@@ -207,7 +208,7 @@ def _with_waveforms_named(headers: list[Header]) -> list[Header]:
 
     def named(header: Header) -> Header:
         name = f"Signal {header.unit}" if len(waveforms) > 1 else "Signal"
-        return replace(header, name=name, unit=None, parts=header.written)
+        return replace(header, name=name, unit=None, parts=(header.name, *header.written))
 
     return [named(header) if header in waveforms else header for header in headers]
 
