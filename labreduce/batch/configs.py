@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from labreduce.batch.overrides import Override, take_overrides
 from labreduce.config.files import Reader, digest, relative
+from labreduce.config.folders import list_folder
 from labreduce.errors import InputError
 from labreduce.limits import CONFIG_BYTES, FILE_BYTES
 from labreduce.marking import scheme
@@ -103,7 +104,9 @@ def changed_input(folder: Path, hashes: Mapping[str, str], reader: Reader, limit
     for name, expected in hashes.items():
         path = folder / name
         try:
-            if path not in reader.seen:
+            if path not in reader.seen and os.path.isdir(path):
+                list_folder(path, reader)
+            elif path not in reader.seen:
                 reader.read(path, limit)
         except InputError:
             return name
