@@ -29,21 +29,43 @@ _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")  # no system has them all
     help=f"Default: {_PORT}. With 0, any free port is used.",
 )
 @click.option("--no-browser", is_flag=True, help="Only print the link.")
-def serve(*, rig: Path | None, host: str | None, port: int, no_browser: bool) -> None:
-    """Open a page in the browser on which to drop a sheet."""
+@click.option("--hints", is_flag=True, help="Show only what `labreduce check` prints: no results, plots or reports.")
+@click.option(
+    "--keep",
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="DIR",
+    help="Keep the work and the link in this folder, so that they outlive a restart.",
+)
+def serve(*, rig: Path | None, host: str | None, port: int, no_browser: bool, hints: bool, keep: Path | None) -> None:
+    """Open a page in the browser on which to type readings, or to drop a sheet or a class."""
+    from labreduce.web.rigs import ServedRig
     from labreduce.web.server import open_server
-    from labreduce.web.uploads import RigFile, load_rig
 
     _exit_on_ending_signals()
-    with open_server(load_rig(rig) if rig else RigFile(), host=host or None, port=port) as server:
+    with open_server(ServedRig(rig), host=host or None, port=port, hints_only=hints, keep=keep) as server:
         for link in server.links:
             say(f"labreduce is at {link}")
         if host:
             say("Anyone with the whole link can use it. The connection is not encrypted.")
-        say("Press Ctrl-C to stop, which deletes every upload.")
+            _show_code(server.links[0])
+        if server.ta_link:
+            say(f"For the TA alone, since it shows the config's overrides: {server.ta_link}")
+        say(
+            f"Press Ctrl-C to stop. The work stays in {keep}."
+            if keep
+            else "Press Ctrl-C to stop, which deletes every upload."
+        )
         if not no_browser:  # some browsers keep their caller waiting
-            threading.Thread(target=webbrowser.open, args=server.links[:1], daemon=True).start()
+            threading.Thread(target=webbrowser.open, args=[server.ta_link or server.links[0]], daemon=True).start()
         server.run()
+
+
+def _show_code(link: str) -> None:
+    """As a QR code, on a terminal. The first page has it too."""
+    import segno
+
+    if sys.stdout is not None and sys.stdout.isatty():
+        segno.make_qr(link).terminal(compact=True, border=2)
 
 
 def _exit_on_ending_signals() -> None:

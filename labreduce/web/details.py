@@ -1,31 +1,39 @@
 """The forms around the grid, made from the experiment's declaration: what is missing, what was found, and the rest."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from labreduce.config.schema import split_citation
+from labreduce.dataset.groups import BY_TABLE
 from labreduce.declare import Experiment, Input
 from labreduce.declare.conditions import FLUID
 from labreduce.detect import NONE, Answers, ConstantUse, Detection, Offer, Question
+from labreduce.errors import InputError, counted, listing
 from labreduce.quantities import kinds
 from labreduce.quantities.numbers import pretty_unit
+from labreduce.tables.table import Table
 from labreduce.web import forms, limits
-from labreduce.web.draft import Progress
-from labreduce.web.forms import ALL_CURVES, Edits, Field, Form, FormHandler, ListOption, Subject, Values
-from labreduce.web.outcome import capitalised, label_of, with_labels
-from labreduce.web.uploads import experiment_titles
+from labreduce.web.draft import Progress, every_table
+from labreduce.web.forms import ALL_CURVES, Edits, Field, FieldErrors, Form, FormHandler, ListOption, Subject, Values
+from labreduce.web.rigs import experiment_titles
+from labreduce.web.wording import capitalised, in_the_pages_words, label_of, with_labels
 
 _UNCHOSEN = ListOption("", "Choose…")
 _AS_FOUND = ListOption("", "As found")
+_AS_SET = "set"
+_PLACE_OF_THE_TABLE = (forms.SHEET, forms.TABLE, forms.RANGE)
 
 
 class Sections(NamedTuple):
     """The fields in the order of the page. The last two are folded away."""
 
     missing: list[Field]
+    model: list[Field]
     found: list[Field]
     of_the_rig: list[Field]
     optional: list[Field]
@@ -41,8 +49,9 @@ class Details(FormHandler):
     def sections(self) -> Sections:
         detection, answers = self.progress.detection, self.progress.answers
         if detection.experiment is None:
-            return Sections([], [], [], [])
-        missing = [_asked(question, detection.experiment) for question in detection.questions]
+            return Sections([], [], [], [], [])
+        questions = () if self.progress.is_stuck else detection.questions
+        missing = [asked_as_a_field(question, detection.experiment) for question in questions]
         asked = {Subject.of(field.name).name for field in missing}
         found: list[Field] = []
         of_the_rig: list[Field] = []
@@ -53,7 +62,7 @@ class Details(FormHandler):
                 section.append(_constant_field(subject, constant, detection, answers))
         shown = {Subject.of(field.name).name for field in (*missing, *found, *of_the_rig)}
         optional = [field for field in _optional(detection, answers) if field.name not in shown]
-        return Sections(missing, found, of_the_rig, optional)
+        return Sections(missing, list(_model(detection, answers)), found, of_the_rig, optional)
 
     @property
     def form(self) -> Form:
@@ -61,7 +70,7 @@ class Details(FormHandler):
 
     def edits(self, values: Values) -> dict[str, Edits]:
         changed = [field.name for field in self.form.fields if values[field.name] != field.value]
-        return {key: {key: values[key] or self._emptied(key)} for key in changed}
+        return {key: {key: _as_an_answer(key, values[key]) or self._emptied(key)} for key in changed}
 
     def _emptied(self, key: str) -> str | None:
         """An answer is taken back. What was found on the sheet is denied."""
@@ -72,7 +81,7 @@ class Details(FormHandler):
 
 @dataclass(frozen=True)
 class ChooseExperiment(FormHandler):
-    """What was said of another experiment's inputs is forgotten."""
+    """What was said of another experiment's inputs rests until that is chosen again."""
 
     progress: Progress
 
@@ -94,39 +103,70 @@ class ChooseExperiment(FormHandler):
     def edits(self, values: Values) -> dict[str, Edits]:
         if values[forms.EXPERIMENT] == self.form.fields[0].value:
             return {}
-        of_any = (forms.TITLE, forms.NAMES, forms.SHEET, forms.RANGE, forms.TRANSPOSE, forms.DECIMAL)
-        forgotten = dict.fromkeys(key for key in self.progress.answers if key not in of_any)
-        return {forms.EXPERIMENT: forgotten | {forms.EXPERIMENT: values[forms.EXPERIMENT]}}
+        return {forms.EXPERIMENT: {forms.EXPERIMENT: values[forms.EXPERIMENT]}}
 
 
 @dataclass(frozen=True)
-class Undo(FormHandler):
-    """Takes back one answer. Each has its own button, so the form is never shown as such."""
+class ChooseTable(FormHandler):
+    """Among all those of the file, on any tab. What was said of another table rests until that is chosen again."""
 
     progress: Progress
 
+    @cached_property
+    def _tables(self) -> list[Table]:
+        """In the order in which `data.table` counts them."""
+        draft = self.progress.draft
+        answers = {key: value for key, value in draft.all_answers.items() if key not in _PLACE_OF_THE_TABLE}
+        if draft.content is None:  # typed readings are one table
+            with suppress(InputError):
+                return every_table(self.progress, answers)
+        return []
+
     @property
     def form(self) -> Form:
-        options = [ListOption(key, key) for key in self.progress.answers]
-        return Form(name="undo", title="", fields=[Field(name="key", label="", options=options)])
+        """It has no field if there is nothing to choose."""
+        answers, tables = self.progress.answers, self._tables[: limits.TABLES]
+        if len(tables) < 2 and not any(key in answers for key in _PLACE_OF_THE_TABLE):
+            return Form(name="tables", title="")
+        options = [ListOption("", "All that belong to the experiment")]
+        options += [ListOption(str(number), _described(table)) for number, table in enumerate(tables, 1)]
+        value = answers.get(forms.TABLE, "")
+        if forms.RANGE in answers or value not in (option.value for option in options):
+            value = _AS_SET
+            options.append(ListOption(value, f"As you set it: {answers.get(forms.RANGE, 'the table that you split')}"))
+        field = Field(name=forms.TABLE, label=forms.LABELS[forms.TABLE], value=value, options=options)
+        return Form(name="tables", title="", fields=[field], button="Read this")
 
     def edits(self, values: Values) -> dict[str, Edits]:
-        return {"": {values["key"]: None}}
+        if values.get(forms.TABLE, _AS_SET) == _AS_SET:
+            return {}
+        return {forms.TABLE: dict.fromkeys(_PLACE_OF_THE_TABLE) | {forms.TABLE: values[forms.TABLE] or None}}
 
 
-def _asked(question: Question, experiment: Experiment) -> Field:
-    field = Field(name=question.key, label=with_labels(question.text, experiment))
+def _described(table: Table) -> str:
+    """`Tuesday: cells A5:B13, 8 rows`."""
+    names = ", ".join(dict.fromkeys(filter(None, [table.sheet, *table.names[:1]])))[: limits.CELL_CHARACTERS]
+    place = f"{table.place_in_report or 'cells ' + str(table.place.data_keys()['range'])}, {counted(len(table), 'row')}"
+    return f"{names}: {place}" if names else capitalised(place)
+
+
+def asked_as_a_field(question: Question, experiment: Experiment) -> Field:
+    field = Field(name=question.key, label=in_the_pages_words(question.text, experiment))
     if question.closed or (question.is_reading and question.offers):
         item = experiment.input.get(Subject.of(question.key).name)
-        options = [ListOption(offer.value, _offered(offer, item)) for offer in question.offers]
+        options = [ListOption(offer.value, _offered(offer, item, experiment)) for offer in question.offers]
         return replace(field, options=[_UNCHOSEN, *options])
     if question.is_reading:
         return replace(field, hint="Choose its column in the grid, or type its header.")
     return replace(field, offers=question.offers, placeholder="" if question.offers else question.example)
 
 
-def _offered(offer: Offer, item: Input | None) -> str:
-    return capitalised(offer.about or (item.in_words(offer.value) if item else offer.value))
+def _offered(offer: Offer, item: Input | None, experiment: Experiment) -> str:
+    """A choice goes by its own name, whatever else there is to say of it."""
+    about = with_labels(offer.about, experiment)
+    if item and item.choices:
+        return capitalised(item.in_words(offer.value)) + (f" ({about})" if about else "")
+    return capitalised(about or offer.value)
 
 
 def _constants(detection: Detection) -> Iterator[tuple[Subject, ConstantUse]]:
@@ -170,6 +210,29 @@ def _choices(item: Input, chosen: str) -> list[ListOption]:
     ]
 
 
+def _as_an_answer(key: str, typed: str) -> str:
+    """`n = 1` is the mapping `{n: 1}`."""
+    if key != forms.FIX or not typed:
+        return typed
+    pairs = [pair.partition("=") for pair in typed.split(",")]
+    if not all(name.strip().isidentifier() and value.strip() for name, _, value in pairs):
+        raise FieldErrors({key: "Give the parameter and its value, as in n = 1. Put commas between several."})
+    return "{" + ", ".join(f"{name.strip()}: {value.strip()}" for name, _, value in pairs) + "}"
+
+
+def _model(detection: Detection, answers: Answers) -> Iterator[Field]:
+    """The empty choice names the one that is then fitted."""
+    models = detection.curves[0].experiment.models
+    if not models:
+        return
+    options = [ListOption(model, capitalised(model.replace("_", " "))) for model in models]
+    written = detection.config.get("fit") or {}
+    in_force = split_citation((written if isinstance(written, str) else written.get("model")) or models[0])[0]
+    as_found = "As found" if forms.MODEL in answers else f"As found: {in_force.replace('_', ' ')}"
+    label, value = forms.LABELS[forms.MODEL], answers.get(forms.MODEL, "")
+    yield Field(name=forms.MODEL, label=label, value=value, options=[ListOption("", as_found), *options])
+
+
 def _optional(detection: Detection, answers: Answers) -> Iterator[Field]:
     experiment = detection.curves[0].experiment
 
@@ -179,9 +242,6 @@ def _optional(detection: Detection, answers: Answers) -> Iterator[Field]:
 
     yield field(forms.TITLE, placeholder=detection.config.get("title") or experiment.title)
     yield field(forms.NAMES)
-    if experiment.models:
-        models = [ListOption(model, capitalised(model.replace("_", " "))) for model in experiment.models]
-        yield field(forms.MODEL, [_AS_FOUND, *models])
     if experiment.fluid_keys:
         yield field(FLUID)
     in_use = {name for curve in detection.curves for name in curve.inputs}
@@ -199,6 +259,15 @@ def _optional(detection: Detection, answers: Answers) -> Iterator[Field]:
     columns = [
         ListOption(table.reference(column), table.label(column)) for column in np.flatnonzero(table.filled).tolist()
     ]
-    yield field(forms.GROUP_BY, [_AS_FOUND, *columns[: limits.GRID_COLUMNS]])
+    whole = [ListOption(NONE, "Nothing: fit all the rows as one"), ListOption(BY_TABLE, "The table that they are in")]
+    yield field(forms.GROUP_BY, [_AS_FOUND, *whole, *columns[: limits.GRID_COLUMNS]])
+    residuals = [ListOption(kind, capitalised(kind)) for kind in ("log", "relative", "absolute")]
+    yield field(forms.RESIDUALS, [_AS_FOUND, *residuals])
+    held = answers.get(forms.FIX, "").strip("{}").replace(": ", " = ")
+    yield replace(field(forms.FIX, placeholder="name = value"), value=held)
+    if experiment.corrections:
+        sets = [*([name] for name in experiment.corrections), list(experiment.corrections)]
+        options = [ListOption(f"[{', '.join(names)}]", listing(map(capitalised, names))) for names in sets]
+        yield field(forms.CORRECTIONS, [_AS_FOUND, *dict.fromkeys(options)])
     yield field(forms.RANGE, placeholder=str(table.place.data_keys()["range"]))
     yield field(forms.TRANSPOSE, [_AS_FOUND, ListOption("true", "Yes"), ListOption("false", "No")])

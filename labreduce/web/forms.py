@@ -13,8 +13,10 @@ from labreduce.errors import InputError
 # The keys of `--set` as the page uses them: what each is about, and which supersedes which.
 
 EXPERIMENT, MODEL, GROUP_BY, TITLE, NAMES = "experiment", "fit.model", "group_by", "title", "session.by"
-SHEET, RANGE, TRANSPOSE, DECIMAL = "data.sheet", "data.range", "data.transpose", "data.decimal"
-EXCLUDE = "exclude."
+DATE, FIX, RESIDUALS, CORRECTIONS = "session.date", "fit.fix", "fit.residuals", "fit.corrections"
+SHEET, TABLE, RANGE, TRANSPOSE, DECIMAL = "data.sheet", "data.table", "data.range", "data.transpose", "data.decimal"
+EXCLUDE, CELLS, SPLIT = "exclude.", "data.cells.", "data.split."  # each is followed by a line or a cell
+TAP_COLUMNS = ".column"  # follows the key of a rig's list. It is the page's own: see `Draft.all_answers`.
 ALL_CURVES = 0
 
 LABELS = {
@@ -24,6 +26,11 @@ LABELS = {
     GROUP_BY: "Fit separate groups of rows by",
     TITLE: "Title of the report",
     NAMES: "Your names",
+    DATE: "Date",
+    FIX: "Hold a parameter",
+    RESIDUALS: "Residuals to minimise",
+    CORRECTIONS: "Corrections to fit",
+    TABLE: "Table to read",
     SHEET: "Sheet of the workbook",
     RANGE: "Cells of the table",
     TRANSPOSE: "The readings run across the page",
@@ -119,7 +126,7 @@ class Field:
 
 @dataclass(frozen=True, kw_only=True)
 class Form:
-    """`name` tells which `FormHandler` it is for."""
+    """`name` tells which `FormHandler` it is for. With no `button` it only informs."""
 
     name: str
     title: str

@@ -21,6 +21,7 @@ from labreduce.tables.table import Table
 from labreduce.web import limits
 from labreduce.web.draft import Progress
 from labreduce.web.forms import ALL_CURVES, Aspect, Subject
+from labreduce.working.hints import hint_on
 
 # What each column, constant and row of a sheet is used for, by where it stands.
 
@@ -51,6 +52,11 @@ def spot_in(table: Table, cell: Cell) -> Spot | None:
         return Spot(None, int(positions[0]))
     rows = np.flatnonzero(table.body.sheet_rows == down)
     return Spot(int(rows[0]), int(positions[0])) if len(rows) else None
+
+
+def cell_reference(cell: Cell) -> str:
+    """As a config writes it: `B7`, or `Tuesday!B7`."""
+    return f"{cell.sheet}!{cell.address}" if cell.sheet else cell.address
 
 
 def constant_uses(detection: Detection, answers: Answers) -> list[ConstantCell]:
@@ -131,6 +137,7 @@ class Mark(StrEnum):
     CONSTANT = "constant"
     LEFT_OUT = "left-out"
     SUSPECT = "suspect"
+    CORRECTED = "corrected"
 
 
 class Tag(NamedTuple):
@@ -219,6 +226,10 @@ def grid_view(progress: Progress, window: Window) -> GridView:
         own_columns = table.body.sheet_columns[table.place.is_own]
         _mark(view.within(table, table.header_rows, own_columns), Mark.HEADER)
         _mark(view.within(table, table.body.sheet_rows, own_columns), Mark.TABLE)
+    for corrected in detection.sheets[0].corrected:
+        name, _, place = corrected.reference.rpartition("!")
+        cell = cell_at(name or detection.sheets[0].sheet, place)
+        _tag(view.at(cell), Mark.CORRECTED, f"Was {corrected.old[: limits.CELL_CHARACTERS] or 'empty'}")
     if not detection.curves:
         return view
     for curve in detection.curves:
@@ -228,9 +239,8 @@ def grid_view(progress: Progress, window: Window) -> GridView:
         _tag(view.at(constant.cell), Mark.CONSTANT, constant.label)
     if progress.dataset:
         _mark_rows_left_out(view, progress.dataset, detection)
-    for finding in progress.results.findings if progress.results else ():
-        for cell in suspect_cells(finding, progress):
-            _tag(view.at(cell), Mark.SUSPECT, "Suspect")
+    for cell in all_suspect_cells(progress):
+        _tag(view.at(cell), Mark.SUSPECT, "Suspect")
     return view
 
 
@@ -278,13 +288,20 @@ def _mark_rows_left_out(view: GridView, dataset: Dataset, detection: Detection) 
             cell.tag(Mark.LEFT_OUT, "Left out")
 
 
+def all_suspect_cells(progress: Progress) -> list[Cell]:
+    """Where only hints are given, only the cells that a hint names."""
+    findings = progress.results.findings if progress.results else []
+    told = [one for one in findings if not progress.draft.hints_only or (one.level == "warning" and hint_on(one))]
+    return [cell for finding in told for cell in suspect_cells(finding, progress)]
+
+
 def suspect_cells(finding: Finding, progress: Progress) -> list[Cell]:
     """The cell that a finding's likeliest mistake is in; or else the readings of an outlier's row."""
     detection, dataset = progress.detection, progress.dataset
     if dataset is None or finding.explained_by is not None:
         return []
     if not finding.slips:
-        return _outliers(finding, dataset, detection) if finding.code == "outlier" else []
+        return _first_readings(finding, dataset, detection) if finding.code == "outlier" else []
     mistake = finding.slips[0]
     if mistake.address:
         return [cell_at(mistake.sheet or detection.curves[0].table.sheet, mistake.address)]
@@ -298,7 +315,7 @@ def suspect_cells(finding: Finding, progress: Progress) -> list[Cell]:
     return [cell for cell in dict.fromkeys(constants or headers) if cell.row >= 0]
 
 
-def _outliers(finding: Finding, dataset: Dataset, detection: Detection) -> list[Cell]:
+def _first_readings(finding: Finding, dataset: Dataset, detection: Detection) -> list[Cell]:
     """The first reading of each row."""
     sheet, cells = dataset.sheet, []
     in_the_group = [group.rows for group in dataset.groups if finding.group in (None, group.name)]

@@ -5,15 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import Any
 
 from labreduce.config.schema import cited
-from labreduce.dataset.build import Dataset
-from labreduce.dataset.filters import line_key
+from labreduce.declare import RigList
+from labreduce.declare.conditions import Instrument
 from labreduce.detect import NONE, Answers, ColumnUse, CurveFound, Detection, Purpose
 from labreduce.errors import InputError
+from labreduce.quantities import kinds
 from labreduce.quantities.numbers import pretty_unit
 from labreduce.tables.grid import Area, Cell, Grid
+from labreduce.tables.table import Table
 from labreduce.web import forms, limits
+from labreduce.web.changes import is_about_the_file
 from labreduce.web.draft import Progress
 from labreduce.web.forms import (
     ALL_CURVES,
@@ -29,11 +33,13 @@ from labreduce.web.forms import (
 )
 from labreduce.web.grid import (
     ConstantCell,
+    cell_reference,
     constant_label,
     constant_uses,
     rows_at,
     spot_in,
 )
+from labreduce.web.rows import LeaveOut, SplitTable
 
 # Saying what a column is: an input, a repeat of one, something to take off one, or nothing; and how it is read.
 
@@ -42,7 +48,17 @@ _HOW_IT_IS_READ = {
     Aspect.UNIT: "Unit",
     Aspect.ZERO: "Zero to subtract",
     Aspect.UNCERTAINTY: "Each reading's ±",
+    Aspect.SCALE: "Multiply by",
+    Aspect.INSTRUMENT: "Read on",
+    Aspect.MANOMETER_DENSITY: "Density of its manometer's liquid",
 }
+_OF_A_PRESSURE = (Aspect.INSTRUMENT, Aspect.MANOMETER_DENSITY)
+_INSTRUMENTS = [
+    ListOption("", "As found"),
+    ListOption(Instrument.GAUGE, "A gauge"),
+    ListOption(Instrument.PIEZOMETER, "A piezometer"),
+    ListOption(Instrument.U_TUBE, "A U-tube"),
+]
 
 
 class UseOfColumn(StrEnum):
@@ -95,7 +111,13 @@ class ColumnRole(FormHandler):
     def form(self) -> Form:
         role = Field(name=_ROLE, label="It contains", value=f"{UseOfColumn.AS_NOW}:", options=self._options())
         title = self._curves[0].table.label(self.position)
-        return Form(name="column", title=f"Column: {title}", fields=[role, *map(self._field, _HOW_IT_IS_READ)])
+        return Form(name="column", title=f"Column: {title}", fields=[role, *map(self._field, self._aspects)])
+
+    @property
+    def _aspects(self) -> list[Aspect]:
+        item = self._curves[0].experiment.input.get(self._use.name) if self._use else None
+        is_a_pressure = item is not None and item.kind in (kinds.PRESSURE, kinds.HEAD)
+        return [aspect for aspect in _HOW_IT_IS_READ if is_a_pressure or aspect not in _OF_A_PRESSURE]
 
     def _options(self) -> list[ListOption]:
         options = [ListOption(f"{UseOfColumn.AS_NOW}:", self._use.label if self._use else "Nothing that is used")]
@@ -126,7 +148,8 @@ class ColumnRole(FormHandler):
             return Field(name=aspect, label=label)
         in_force = {Aspect.UNIT: pretty_unit(use.unit), Aspect.ZERO: use.zero, Aspect.UNCERTAINTY: use.uncertainty}
         answer = self.answers.get(self._keys(use.name, aspect)[0], "")
-        return Field(name=aspect, label=label, value=answer, placeholder=in_force[aspect])
+        options = _INSTRUMENTS if aspect is Aspect.INSTRUMENT else ()
+        return Field(name=aspect, label=label, value=answer, placeholder=in_force.get(aspect, ""), options=options)
 
     def edits(self, values: Values) -> dict[str, Edits]:
         chosen, _, name = values[_ROLE].partition(":")
@@ -136,7 +159,7 @@ class ColumnRole(FormHandler):
             name = self._use.name if self._use else ""
         else:
             edits[_ROLE] = {**self._released(name), **self._taken(role, name)}
-        for aspect in _HOW_IT_IS_READ:
+        for aspect in self._aspects:
             if name and (values[aspect] or role is UseOfColumn.AS_NOW):
                 edits[aspect] = self._edit(name, aspect, values[aspect] or None)
         return edits
@@ -182,7 +205,7 @@ class ColumnRole(FormHandler):
         return reference if reference[0].isalpha() and reference.casefold() != NONE else f"column {position + 1}"
 
 
-# What can be corrected by pointing at a cell: its row, its column, the constant in it, and the table's edges.
+# What can be corrected by pointing at a cell: its text, its row, its column, the constant in it, and the table's edges.
 
 _FIRST, _LAST = "first", "last"
 
@@ -191,21 +214,33 @@ def corrections_at(cell: Cell, progress: Progress) -> Iterator[FormHandler]:
     """The likeliest to be wanted comes first."""
     detection, dataset = progress.detection, progress.dataset
     text = text_at(cell, progress.detection)
+    is_typed_in = progress.draft.content is not None  # and is corrected where it was typed
+    correction, is_a_reading = [] if is_typed_in else [CorrectCell(progress, cell)], False
     if detection.curves:
         spots = {curve: spot for curve in detection.curves if (spot := spot_in(curve.table, cell))}
         rows = rows_at(cell, dataset, detection) if dataset else []
         if dataset and rows:
             yield LeaveOut(progress, dataset, rows)
-        if spots:
-            yield ColumnRole(detection, progress.answers, list(spots), next(iter(spots.values())).position)
+        is_a_reading = any(spot.row is not None for spot in spots.values())
+        if is_a_reading:
+            yield from correction
+        for curve, spot in list(spots.items())[:1]:
+            rig_list = curve.experiment.rig_list
+            if rig_list and progress.draft.rig.listed(rig_list.key) and curve.table.headers[spot.position].name:
+                yield TapOfTheRig(progress, rig_list, curve, spot.position)
+            yield ColumnRole(detection, progress.answers, list(spots), spot.position)
+            if spot.row:
+                yield SplitTable(progress, curve, spot.row)
         uses = [use for use in constant_uses(detection, progress.answers) if use.cell == cell]
         inputs = detection.curves[0].experiment.input
         yield from (ConstantCorrection(detection, cell, use) for use in uses if use.subject.name in inputs)
-        is_a_reading = any(spot.row is not None for spot in spots.values())
         has_no_number = bool(spots) and not any(map(str.isdigit, text))
         if text and not (uses or is_a_reading or has_no_number):
             yield ConstantCorrection(detection, cell, None)
-    yield TableEdge(progress, cell)
+    if not is_a_reading:
+        yield from correction
+    if not is_typed_in:
+        yield TableEdge(progress, cell)
 
 
 def sheet_of(cell: Cell, detection: Detection) -> Grid:
@@ -221,38 +256,91 @@ def text_at(cell: Cell, detection: Detection) -> str:
 
 
 @dataclass(frozen=True)
-class LeaveOut(FormHandler):
-    """Leaves out some `rows` of the dataset, which are all on one line; or puts them back."""
+class CorrectCell(FormHandler):
+    """Reads other text in a cell. The file is not changed."""
 
     progress: Progress
-    dataset: Dataset
-    rows: list[int]
+    cell: Cell
 
     @property
-    def _keys(self) -> list[str]:
-        return [f"{forms.EXCLUDE}{line_key(self.dataset.sheet, row)}" for row in self.rows]
+    def _key(self) -> str:
+        return f"{forms.CELLS}{cell_reference(self.cell)}"
 
     @property
-    def _reasons(self) -> list[str]:
-        return [self.progress.answers[key] for key in self._keys if key in self.progress.answers]
+    def _in_the_file(self) -> str:
+        sheet = sheet_of(self.cell, self.progress.detection)
+        corrected = (one.old for one in sheet.corrected if one.reference == cell_reference(self.cell))
+        return next(corrected, sheet.row(self.cell.row)[self.cell.column])
 
     @property
     def form(self) -> Form:
-        ledger, title = self.dataset.ledger, f"Line {self.dataset.sheet.lines[self.rows[0]]}"
-        if self._reasons:
-            return Form(name="row", title=title, remark=f"You left it out: {self._reasons[0]}", button="Put it back")
-        if not ledger.in_use[self.rows].any():
-            reason = ledger.reasons[ledger.codes[self.rows[0]]]
-            return Form(name="row", title=title, remark=f"It is not used: {reason}.", button="")
-        field = Field(name="reason", label="Why leave it out?", hint="The report gives your reason.")
-        return Form(name="row", title=title, fields=[field], button="Leave it out")
+        text = sheet_of(self.cell, self.progress.detection).row(self.cell.row)[self.cell.column]
+        hint = "Your file is not changed. The report gives the old value and the new."
+        field = Field(name="text", label="It should read", value=" ".join(text.split()), hint=hint)
+        return Form(name="cell", title="Correct this cell", fields=[field], button="Correct it")
 
     def edits(self, values: Values) -> dict[str, Edits]:
-        if self._reasons:
-            return {"": dict.fromkeys(self._keys)}
-        if not values.get("reason"):
-            raise FieldErrors({"reason": "Give a reason, such as what went wrong with this reading."})
-        return {"reason": dict.fromkeys(self._keys, values["reason"])}
+        is_as_it_was = values["text"].split() == self._in_the_file.split()
+        return {"text": {self._key: None if is_as_it_was else values["text"]}}
+
+
+@dataclass(frozen=True)
+class TapOfTheRig(FormHandler):
+    """Says which of the taps that the rig's config lists was read in the column at `position`."""
+
+    progress: Progress
+    rig_list: RigList
+    curve: CurveFound
+    position: int
+
+    @property
+    def _key(self) -> str:
+        return f"{self.rig_list.key}{forms.TAP_COLUMNS}"
+
+    @cached_property
+    def _taps(self) -> list[dict[str, Any]]:
+        return self.progress.draft.rig.listed(self.rig_list.key)
+
+    def _column_key(self, tap: dict[str, Any]) -> str:
+        return next((key for key in self.rig_list.columns if tap.get(key)), next(iter(self.rig_list.columns)))
+
+    @cached_property
+    def _headers(self) -> list[str]:
+        """Of each tap's column; empty for one that has none on this sheet."""
+        table, answer = self.curve.table, json.loads(self.progress.answers.get(self._key, "[]"))
+        if len(answer) == len(self._taps):
+            return [next(iter(own.values()), "") for own in answer]
+        reading = self.rig_list.columns[self._column_key(self._taps[0])]
+        found = [use for use in self.curve.columns if use.purpose is Purpose.LISTED and use.name == reading]
+        if len(found) == len(self._taps) and not self.progress.is_stuck:
+            return [table.reference(use.position) for use in found]
+        named = [table.find(str(tap.get(self._column_key(tap)))) for tap in self._taps]
+        return [table.reference(positions[0]) if positions else "" for positions in named]
+
+    @property
+    def form(self) -> Form:
+        options = [ListOption("", "None of them")]
+        for number, tap in enumerate(self._taps):
+            sizes = ", ".join(f"{name} {tap[name]}" for name in self.rig_list.fields if tap.get(name))
+            options.append(ListOption(str(number), f"Tap {number + 1}: {sizes}"))
+        header = self.curve.table.reference(self.position)
+        now = str(self._headers.index(header)) if header in self._headers else ""
+        field = Field(name="tap", label="Which of the rig's taps is this column?", value=now, options=options)
+        return Form(name="tap", title=f"The rig's {self.rig_list.key}", fields=[field])
+
+    def edits(self, values: Values) -> dict[str, Edits]:
+        """If it was another tap's, the two change places."""
+        header, headers = self.curve.table.reference(self.position), list(self._headers)
+        if header.isdigit():
+            raise FieldErrors({"tap": "This column needs a header of its own. Correct its header cell first."})
+        displaced = headers[int(values["tap"])] if values["tap"] else ""
+        headers = [displaced if one == header else one for one in headers]
+        if values["tap"]:
+            headers[int(values["tap"])] = header
+        if not any(headers):
+            raise FieldErrors({"tap": "No tap would be left."})
+        columns = [{self._column_key(tap): own} if own else {} for tap, own in zip(self._taps, headers, strict=True)]
+        return {"tap": {self._key: json.dumps(columns, ensure_ascii=False)}}
 
 
 @dataclass(frozen=True)
@@ -338,7 +426,27 @@ class TableEdge(FormHandler):
             rows, columns = next(before, whole)
             chosen = Area(range(rows.start, cell.row + 1), range(columns.start, cell.column + 1))
         of_the_workbook = {forms.SHEET: cell.sheet} if len(detection.sheets) > 1 else {}
-        return {"corner": {**of_the_workbook, forms.RANGE: str(chosen)}}
+        edge: Edits = {**of_the_workbook, forms.TABLE: None, forms.RANGE: str(chosen)}
+        return {"corner": edge, **{key: {key: value} for key, value in self._still_true(chosen)}}
+
+    def _still_true(self, chosen: Area) -> Iterator[tuple[str, str]]:
+        """What was said of the only table goes with it, as long as it is the same table and keeps its columns."""
+        curves = self.progress.detection.curves
+        if len(curves) != 1 or not _is_the_same_table(curves[0].table, self.cell.sheet, chosen):
+            return
+        table = curves[0].table
+        rows = chosen.columns if table.body.transposed else chosen.rows
+        lines = {str(line) for line, row in zip(table.body.lines, table.body.sheet_rows, strict=True) if row in rows}
+        for key, value in self.progress.answers.items():
+            is_outside = key.startswith(forms.EXCLUDE) and key.removeprefix(forms.EXCLUDE) not in lines
+            if not (is_outside or is_about_the_file(key)):
+                yield key, value
+
+
+def _is_the_same_table(table: Table, sheet: str, chosen: Area) -> bool:
+    now = _bounds(table.place.areas())
+    share_rows = max(now.rows.start, chosen.rows.start) < min(now.rows.stop, chosen.rows.stop)
+    return table.sheet == sheet and share_rows and now.columns.start == chosen.columns.start
 
 
 def _bounds(areas: list[Area]) -> Area:

@@ -1,7 +1,7 @@
 """Warm worker processes. One that takes too long or too much memory is killed and replaced, and the others go on."""
 
+import itertools
 import os
-import queue
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,21 +28,24 @@ class WorkerPool:
 
     def __init__(self, count: int) -> None:
         self._workers = [WorkerProcess(_WORKER_MODULE) for _ in range(count)]
-        self._idle: queue.LifoQueue[WorkerProcess] = queue.LifoQueue()
+        self._idle: list[WorkerProcess] = []
+        self._waiting: list[tuple[bool, int]] = []  # for each task, whether it gives way, and its number
+        self._numbers = itertools.count()
+        self._turns = threading.Condition()
         self._closed = threading.Event()
         for worker in self._workers:
             self._warm_in_background(worker)
         threading.Thread(target=self._watch_memory, daemon=True).start()
 
-    def run(self, task: Callable[[], T], seconds: float, *, wait_seconds: float | None = None) -> T:
+    def run(
+        self, task: Callable[[], T], seconds: float, *, wait_seconds: float | None = None, gives_way: bool = False
+    ) -> T:
         """Call a task, which must be picklable, in a worker. Raises what it raises, or `InputError` past a limit.
 
         It may take `seconds`, after waiting for a worker as long as `wait_seconds`; by default, the server's limit.
+        One that `gives_way` waits until no other kind does.
         """
-        try:
-            worker = self._idle.get(timeout=wait_seconds or limits.WAIT_SECONDS)
-        except queue.Empty:
-            raise ServiceUnavailable(BUSY) from None
+        worker = self._take(wait_seconds or limits.WAIT_SECONDS, gives_way)
         try:
             answer: T | Exception = worker.call(task, seconds)
         except WorkerLost as loss:
@@ -52,7 +55,7 @@ class WorkerPool:
             worker.stop()
             self._warm_in_background(worker)
         else:
-            self._idle.put(worker)
+            self._give_back(worker)
         if isinstance(answer, Exception):
             raise answer
         return answer
@@ -67,13 +70,29 @@ class WorkerPool:
             if process:
                 process.wait()
 
+    def _take(self, wait_seconds: float, gives_way: bool) -> WorkerProcess:
+        with self._turns:
+            ticket = (gives_way, next(self._numbers))
+            self._waiting.append(ticket)
+            has_its_turn = self._turns.wait_for(lambda: self._idle and min(self._waiting) == ticket, wait_seconds)
+            self._waiting.remove(ticket)
+            self._turns.notify_all()
+            if not has_its_turn:
+                raise ServiceUnavailable(BUSY)
+            return self._idle.pop()
+
+    def _give_back(self, worker: WorkerProcess) -> None:
+        with self._turns:
+            self._idle.append(worker)
+            self._turns.notify_all()
+
     def _warm_in_background(self, worker: WorkerProcess) -> None:
         def warm() -> None:
             with suppress(WorkerLost):
                 worker.call(os.getpid, limits.TASK_SECONDS)
             if self._closed.is_set():
                 worker.stop()
-            self._idle.put(worker)
+            self._give_back(worker)
 
         threading.Thread(target=warm, daemon=True).start()
 

@@ -7,8 +7,9 @@ import secrets
 import socket
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 import waitress
@@ -19,10 +20,12 @@ from labreduce.batch.jobs import usable_cores
 from labreduce.errors import InputError, quoted
 from labreduce.web import limits
 from labreduce.web.app import Guard, create_app
+from labreduce.web.keep import Link, kept_folder, read_link, write_link
 from labreduce.web.marking import Marking
 from labreduce.web.pool import WorkerPool
+from labreduce.web.rigs import ServedRig
 from labreduce.web.site import Site
-from labreduce.web.uploads import RigFile, Uploads
+from labreduce.web.uploads import Uploads
 
 _LOOPBACK = "127.0.0.1"
 _LOOPBACK_NAMES = frozenset({_LOOPBACK, "localhost"})
@@ -35,9 +38,13 @@ _SWEEP_SECONDS = 30
 
 @dataclass(frozen=True)
 class Server:
-    """It listens already. `links` lead to it, one for each address that it has."""
+    """It listens already. `links` lead to it, one for each address that it has.
+
+    `ta_link` is empty unless the room can reach the server, and it has a rig whose overrides only the TA may see.
+    """
 
     links: list[str]
+    ta_link: str
     _waitress: BaseWSGIServer
 
     def run(self) -> None:
@@ -61,24 +68,38 @@ class _BoundedConnection(HTTPChannel):
 
 
 @contextmanager
-def open_server(rig: RigFile, *, host: str | None, port: int) -> Iterator[Server]:
-    """On leaving, the workers are ended and every upload is deleted.
+def open_server(
+    rig: ServedRig, *, host: str | None, port: int, hints_only: bool = False, keep: Path | None = None
+) -> Iterator[Server]:
+    """On leaving, the workers are ended and every upload is deleted, unless there is a folder to `keep` them in.
 
     Parameters
     ----------
     host
         The address to listen on, and then a token is needed. None for this machine alone.
     port
-        0 for any that is free.
+        0 for any that is free; but first the one that a kept link has.
     """
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is the usual thing when a class ends
     with ExitStack() as stack:
-        listener = stack.enter_context(_listen(host or _LOOPBACK, port))
-        guard = _guard_for(host, port=listener.getsockname()[1])
-        uploads = stack.enter_context(closing(Uploads()))
+        folder = stack.enter_context(kept_folder(keep)) if keep else None
+        listener, link = _listen_for(read_link(folder) if folder else None, host or _LOOPBACK, port)
+        stack.enter_context(listener)
+        if folder:
+            write_link(folder, link)
+        guard = _guard_for(host, link, remembers=folder is not None)
+        links = _links(listener, guard.token)
+        uploads = stack.enter_context(closing(Uploads(folder)))
         pool = stack.enter_context(closing(WorkerPool(min(max(usable_cores(), _FEWEST_WORKERS), _MOST_WORKERS))))
         marking = stack.enter_context(closing(Marking()))
-        site = Site(rig=rig, uploads=uploads, pool=pool, marking=marking)
+        site = Site(
+            served=rig,
+            uploads=uploads,
+            pool=pool,
+            marking=marking,
+            hints_only=hints_only,
+            link=links[0] if host else "",
+        )
         stack.enter_context(_sweeping(uploads))
         server = waitress.create_server(
             create_app(site, guard),
@@ -91,7 +112,22 @@ def open_server(rig: RigFile, *, host: str | None, port: int) -> Iterator[Server
             ident="labreduce",
         )
         server.channel_class = _BoundedConnection
-        yield Server(_links(listener, guard), server)
+        has_a_ta = host and rig.current() and not hints_only
+        yield Server(links, _links(listener, guard.ta_token)[0] if has_a_ta else "", server)
+
+
+def _listen_for(kept: Link | None, host: str, port: int) -> tuple[socket.socket, Link]:
+    """With the link that was kept, as far as it can be had; or else a new one."""
+    if kept and not port:
+        with suppress(InputError):
+            return _listen(host, kept.port), kept
+    listener = _listen(host, port)
+    token, ta_token = (kept.token, kept.ta_token) if kept else (_new_token(), _new_token())
+    return listener, Link(port=listener.getsockname()[1], token=token, ta_token=ta_token)
+
+
+def _new_token() -> str:
+    return "".join(secrets.choice(_TOKEN_LETTERS) for _ in range(_TOKEN_LENGTH))
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -106,20 +142,20 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on {quoted(host)}, port {port} ({error.strerror}). {advice}") from None
 
 
-def _guard_for(host: str | None, port: int) -> Guard:
+def _guard_for(host: str | None, link: Link, remembers: bool) -> Guard:
     if host is None:
-        return Guard(names=_LOOPBACK_NAMES, port=port, token=None)
+        return Guard(names=_LOOPBACK_NAMES, port=link.port, token=None, remembers=remembers)
     machine = socket.gethostname().lower()
-    token = "".join(secrets.choice(_TOKEN_LETTERS) for _ in range(_TOKEN_LENGTH))
-    return Guard(names=_LOOPBACK_NAMES | {host.lower(), machine, f"{machine}.local"}, port=port, token=token)
+    names = _LOOPBACK_NAMES | {host.lower(), machine, f"{machine}.local"}
+    return Guard(names=names, port=link.port, token=link.token, ta_token=link.ta_token, remembers=remembers)
 
 
-def _links(listener: socket.socket, guard: Guard) -> list[str]:
+def _links(listener: socket.socket, token: str | None) -> list[str]:
     bound = ipaddress.ip_address(listener.getsockname()[0])
     addresses = addresses_in_the_room(listener.family) if bound.is_unspecified else [str(bound)]
     hosts = [f"[{address}]" if ":" in address else address for address in addresses]
-    query = f"?token={guard.token}" if guard.token else ""
-    return [f"http://{host}:{guard.port}/{query}" for host in hosts]
+    query = f"?token={token}" if token else ""
+    return [f"http://{host}:{listener.getsockname()[1]}/{query}" for host in hosts]
 
 
 def addresses_in_the_room(family: socket.AddressFamily) -> list[str]:

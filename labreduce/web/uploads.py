@@ -1,4 +1,4 @@
-"""The visitors' files, and the rig's files that are laid beside them."""
+"""The visitors' files: whose each is, how many there may be, and when they are deleted."""
 
 import os
 import re
@@ -10,129 +10,98 @@ import time
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
 from werkzeug.exceptions import NotFound, ServiceUnavailable
 
-from labreduce.batch.configs import take_overrides
-from labreduce.config.files import Reader, relative
-from labreduce.config.schema import check_config
-from labreduce.config.tree import Place, Tree, load_tree
-from labreduce.detect import course_lexicon
-from labreduce.experiments import example_files, experiment_names, experiment_of, get_experiment, is_a_file_name
-from labreduce.report.own_text import read_own_text
+from labreduce.detect.data_sheet import DataSheet
+from labreduce.store.disk import replace_file
 from labreduce.web import limits
-
-# A rig's config for a visitor's folder, and each experiment's example.
-
-# A rig's config in a form that can be laid in a visitor's folder, so that no worker need read outside that.
-
-_FOLDER = "rig"
-
-
-@dataclass(frozen=True, kw_only=True)
-class RigFile:
-    """With nothing given, there is no rig.
-
-    Attributes
-    ----------
-    path, title
-        Of the config itself, and of its experiment if it names one.
-    tree, files
-        The config, and what it reads, such as a vocabulary or a template, by their paths in a visitor's folder.
-    """
-
-    path: Path | None = None
-    title: str = ""
-    tree: Tree | None = None
-    files: dict[str, bytes] = field(default_factory=dict)
-
-
-def load_rig(path: Path) -> RigFile:
-    """Raises `InputError` for a fault that no sheet could fix, so that the TA hears of it and not the students."""
-    tree, reader = load_tree(path, Reader()), Reader()
-    take_overrides(tree)
-    but_the_data = {key: value for key, value in tree.data.items() if key != "data"}
-    settings = check_config(replace(tree, data={"experiment": ""} | but_the_data)).settings
-    title = experiment_of(tree, reader).title if settings.experiment else ""
-    course_lexicon(tree, reader)
-    read_own_text(settings, tree, reader)
-
-    names = _names_in_a_folder(list(reader.seen))
-    data = dict(tree.data)
-    data["vocabulary"] = [names[tree.path(written, "vocabulary")] for written in settings.vocabulary]
-    if is_a_file_name(settings.experiment):
-        data["experiment"] = names[tree.path(settings.experiment, "experiment")]
-    texts = settings.report.model_dump(exclude_none=True)
-    data["report"] = {key: names[tree.path(written, "report", key)] for key, written in texts.items()}
-    return RigFile(
-        path=path.absolute(),
-        title=title,
-        tree=Tree(data, home=Place(path.name, None, Path())),
-        files={name: source.read_bytes() for source, name in names.items()},
-    )
-
-
-def _names_in_a_folder(paths: list[Path]) -> dict[Path, str]:
-    """They keep their places beside one another, since a text names its pictures by those."""
-    if not paths:
-        return {}
-    top = Path(os.path.commonpath([os.path.abspath(path.parent) for path in paths]))
-    return {path: f"{_FOLDER}/{relative(path, top)}" for path in paths}
-
-
-# The example of each experiment, as a sheet and its rig.
-
-
-def experiment_titles() -> dict[str, str]:
-    """By name, in the order of the titles."""
-    titles = {name: get_experiment(name).title for name in experiment_names()}
-    return dict(sorted(titles.items(), key=lambda pair: pair[1]))
-
-
-def example_titles() -> dict[str, str]:
-    return {name: title for name, title in experiment_titles().items() if get_experiment(name).example}
-
-
-def example(name: str) -> tuple[str, bytes, RigFile]:
-    """The name and the content of its sheet, and its rig."""
-    rig = load_rig(Path(get_experiment(name).folder or "", "example.yaml"))
-    return f"{name}.csv", example_files(name).sheet.encode(), rig
-
-
-# The visitors' files: whose each is, how many there may be, and when they are deleted.
+from labreduce.web.changes import Change, ClassAnswer
+from labreduce.web.rigs import Rig
 
 _ROOT_PREFIX = "labreduce-serve-"
+_RECORD = "record.json"  # in an upload's folder
 _ID_BYTES = 16
 _STEM_BYTES, _ENDING_CHARACTERS = 100, 8
 _NOT_IN_A_NAME = re.compile(r'[<>:"|?*]')
 _DEVICE = re.compile(r"(?:con|prn|aux|nul|(?:com|lpt).|conin\$|conout\$) *(?:\..*)?", re.IGNORECASE)  # of Windows
 
 
+class Kind(StrEnum):
+    """What an upload is."""
+
+    SHEET = "sheet"
+    BENCH = "bench"  # readings that are typed into the page
+    CLASS = "class"
+    GROUP = "group"  # one group's sheet, opened from its class
+    RIG = "rig"
+
+
 @dataclass(kw_only=True, eq=False)
-class Upload:
-    """One file, in a folder of its own.
+class Record:
+    """All of an upload that outlives the server, besides its file.
 
     Attributes
     ----------
     name, file
-        What the visitor calls it, and its path in the `folder`.
-    answers
-        The visitor's, by the keys of `--set`.
-    turn
-        Held while a worker reads it. A visitor's uploads share one, so that nobody can take all the workers.
+        What the visitor calls it, and its path in its folder.
+    added
+        When, in seconds since 1970.
+    experiment
+        The one that it was first read as, if that was clear.
+    example
+        The experiment whose example it is, if it is one.
+    changes
+        The visitor's, to a sheet.
+    data_sheet, readings
+        At the bench: the table's columns, and its rows as they were typed.
+    parent
+        For a group: the id of its class.
+    answers, marks, gradebook
+        For a class: what its sheets lack; the mark and comment set for each label; and that file's path, if any.
     """
 
     id: str
     visitor: str
+    kind: Kind = Kind.SHEET
     name: str
     file: str
+    added: float = field(default_factory=time.time)
+    experiment: str = ""
+    example: str = ""
+    changes: list[Change] = field(default_factory=list)
+    data_sheet: DataSheet | None = None
+    readings: list[list[str]] = field(default_factory=list)
+    parent: str = ""
+    answers: list[ClassAnswer] = field(default_factory=list)
+    marks: dict[str, dict[str, str]] = field(default_factory=dict)
+    gradebook: str = ""
+
+
+@dataclass(kw_only=True, eq=False)
+class Upload(Record):
+    """One file, in a folder of its own.
+
+    Attributes
+    ----------
+    turn
+        Held while a worker reads it. A visitor's uploads share one, so that nobody can take all the workers.
+    rig
+        For an example or a dropped config: the rig, once it has been read.
+    """
+
     folder: Path
-    rig: RigFile
     turn: threading.Lock
-    answers: dict[str, str] = field(default_factory=dict)
+    rig: Rig | None = None
     last_used: float = field(default_factory=time.monotonic)
+
+
+_RECORDS = TypeAdapter(Record)
 
 
 def new_id() -> str:
@@ -165,92 +134,134 @@ def bytes_in(folder: Path) -> int:
 
 
 class Uploads:
-    """They lie in a temporary folder that only the server's user can open. Any thread may call any method."""
+    """They lie in a folder that only the server's user can open. Any thread may call any method.
 
-    def __init__(self) -> None:
-        self.root = Path(tempfile.mkdtemp(prefix=_ROOT_PREFIX))
+    It is a temporary one, unless there is a folder to `keep` them in. They are then deleted only by their visitors.
+    """
+
+    def __init__(self, keep: Path | None = None) -> None:
+        self.are_kept = keep is not None
+        self.root = keep.absolute() if keep else Path(tempfile.mkdtemp(prefix=_ROOT_PREFIX))
         self._by_id: dict[str, Upload] = {}
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        for path in sorted(self.root.glob(f"*/{_RECORD}")):
+            with suppress(OSError, ValidationError):  # its file stays in the folder, for the TA to find
+                upload = self._enter(_RECORDS.validate_json(path.read_bytes()), path.parent)
+                upload.last_used -= limits.KEPT_SECONDS  # its visitor takes up no place until they come back
+
+    def _enter(self, record: Record, folder: Path) -> Upload:
+        others = self.of(record.visitor)
+        upload = Upload(**vars(record), folder=folder, turn=others[0].turn if others else threading.Lock())
+        self._by_id[upload.id] = upload
+        return upload
 
     @contextmanager
-    def receiving(self, visitor: str, *, name: str, content: bytes, rig: RigFile) -> Iterator[Upload]:
-        """Store a file with the rig's own, and delete it again if it is refused within the block."""
-        upload = self._add(visitor, name=name, content=content, rig=rig)
+    def receiving(self, visitor: str, name: str, content: bytes, **fields: Any) -> Iterator[Upload]:
+        """Store a file, and delete it again if it is refused within the block. `fields` are those of `Record`.
+
+        A visitor who then has too many loses the sheet that was used longest ago.
+        """
+        shown_as = printable(name)[: limits.CELL_CHARACTERS]
+        record = Record(**{"name": shown_as, **fields}, id=new_id(), visitor=visitor, file=f"data/{safe_name(name)}")
+        with self._lock:
+            self._check_room(visitor, size=len(content))
+            surplus = [] if record.parent else self._surplus(visitor)
+            write_files(self.root / record.id, {record.file: content})
+            upload = self._enter(record, self.root / record.id)
         try:
             yield upload
+            self.save(upload)
         except Exception:
             self.delete(upload)
             raise
+        for other in surplus:
+            self.delete(other)
 
-    def _add(self, visitor: str, *, name: str, content: bytes, rig: RigFile) -> Upload:
-        """A visitor who has too many loses the one that was used longest ago."""
-        upload_id, file = new_id(), f"data/{safe_name(name)}"
-        with self._lock:
-            own = [upload for upload in self._by_id.values() if upload.visitor == visitor]
-            self._check_room(is_new_visitor=not own, size=len(content))
-            upload = Upload(
-                id=upload_id,
-                visitor=visitor,
-                name=printable(name)[: limits.CELL_CHARACTERS],
-                file=file,
-                folder=self.root / upload_id,
-                rig=rig,
-                turn=own[0].turn if own else threading.Lock(),
-            )
-            _write(upload.folder, {file: content, **rig.files})
-            self._by_id[upload_id] = upload
-        if len(own) >= limits.UPLOADS_PER_VISITOR:
-            self.delete(min(own, key=lambda one: one.last_used))
-        return upload
-
-    def _check_room(self, *, is_new_visitor: bool, size: int) -> None:
+    def _check_room(self, visitor: str, size: int) -> None:
         advice = "Try again when someone has finished."
-        if is_new_visitor and len({upload.visitor for upload in self._by_id.values()}) >= limits.VISITORS:
+        oldest = time.monotonic() - limits.KEPT_SECONDS
+        present = {upload.visitor for upload in self._by_id.values() if upload.last_used > oldest}
+        if visitor not in present and len(present) >= limits.VISITORS:
             raise ServiceUnavailable(f"The server has its limit of {limits.VISITORS} visitors. {advice}")
         if bytes_in(self.root) + size > limits.DISK_BYTES:
             raise ServiceUnavailable(f"The server has no more space for uploads. {advice}")
 
-    def get(self, visitor: str, upload_id: str) -> Upload:
-        """Another visitor's is refused in the same words as one that does not exist."""
+    def _surplus(self, visitor: str) -> list[Upload]:
+        """What must go to make room for one more. Typed readings and a class's marks exist nowhere else, and stay."""
+        own = [upload for upload in self.of(visitor) if not upload.parent]
+        if len(own) < limits.UPLOADS_PER_VISITOR:
+            return []
+        sheets = [upload for upload in own if upload.kind is Kind.SHEET]
+        if not sheets:
+            raise ServiceUnavailable(f"You have the limit of {len(own)} files. Delete one on the first page.")
+        return [min(sheets, key=lambda one: one.last_used)]
+
+    def of(self, visitor: str) -> list[Upload]:
+        """The newest first."""
+        with self._lock:
+            own = [upload for upload in self._by_id.values() if _is_the_same(upload.visitor, visitor)]
+        return sorted(own, key=lambda upload: upload.added)[::-1]
+
+    def get(self, visitor: str, upload_id: str, *kinds: Kind) -> Upload:
+        """Another visitor's is refused in the same words as one that does not exist, or is not of these `kinds`."""
         upload = self._by_id.get(upload_id)
-        if upload is None or not secrets.compare_digest(upload.visitor.encode(), visitor.encode()):
+        if upload is None or not _is_the_same(upload.visitor, visitor) or upload.kind not in (kinds or tuple(Kind)):
             raise NotFound(
                 "That file is not here: it has been deleted, or it belongs to another browser. Drop it again."
             )
-        upload.last_used = time.monotonic()
+        for used in self.of(visitor):  # what a sheet or a class rests on must last as long as it does
+            if used.kind is Kind.RIG or (used.parent or used.id) == (upload.parent or upload.id):
+                used.last_used = time.monotonic()
         return upload
 
+    def save(self, upload: Upload) -> None:
+        """Call it after any change to the upload's `Record`."""
+        if self.are_kept:
+            with _storing():
+                replace_file(upload.folder / _RECORD, _RECORDS.dump_json(upload))
+
     def delete(self, upload: Upload) -> None:
-        """What Windows will not let go of now goes at the next `sweep`."""
-        with self._lock:
-            self._by_id.pop(upload.id, None)
-        shutil.rmtree(upload.folder, ignore_errors=True)
+        """With its groups, if it is a class. What Windows will not let go of now goes at the next `sweep`."""
+        for one in (upload, *(group for group in self.of(upload.visitor) if group.parent == upload.id)):
+            with self._lock:
+                self._by_id.pop(one.id, None)
+            shutil.rmtree(one.folder, ignore_errors=True)
 
     def sweep(self) -> None:
         """Delete what has not been used for too long, here and in the folders of servers that were killed."""
         oldest = time.monotonic() - limits.KEPT_SECONDS
         with self._lock, suppress(OSError):
-            self._by_id = {key: upload for key, upload in self._by_id.items() if upload.last_used > oldest}
+            self._by_id = {key: one for key, one in self._by_id.items() if self.are_kept or one.last_used > oldest}
             os.utime(self.root)  # which tells other servers that this one lives
             for folder in self.root.iterdir():
-                if folder.name not in self._by_id:
+                if folder.name not in self._by_id and not (folder / _RECORD).exists():
                     shutil.rmtree(folder, ignore_errors=True)
-        for root in self.root.parent.glob(f"{_ROOT_PREFIX}*"):
+        for root in Path(tempfile.gettempdir()).glob(f"{_ROOT_PREFIX}*"):
             with suppress(OSError):
                 if root != self.root and root.lstat().st_mtime < time.time() - limits.KEPT_SECONDS:
                     shutil.rmtree(root)
 
     def close(self) -> None:
-        """Delete everything."""
-        shutil.rmtree(self.root, ignore_errors=True)
+        """Delete everything, unless it is to be kept."""
+        if not self.are_kept:
+            shutil.rmtree(self.root, ignore_errors=True)
 
 
-def _write(folder: Path, files: Mapping[str, bytes]) -> None:
-    try:
-        folder.mkdir()
+def _is_the_same(secret: str, offered: str) -> bool:
+    return secrets.compare_digest(secret.encode(), offered.encode())
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Each at its path within an upload's folder."""
+    with _storing():
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
+
+
+@contextmanager
+def _storing() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise ServiceUnavailable(f"The server cannot store the file ({error.strerror}).") from None
+        raise ServiceUnavailable(f"The server cannot store this ({error.strerror}).") from None

@@ -11,7 +11,7 @@ from labreduce.errors import InputError
 from labreduce.experiments import experiment_names
 from labreduce.pipeline import SheetSession
 from labreduce.report.draw import draw_chart
-from labreduce.web.uploads import example
+from labreduce.web.rigs import example_rig, example_sheet
 
 
 def call(task: Callable[[], Any]) -> Any:
@@ -31,7 +31,8 @@ def call(task: Callable[[], Any]) -> Any:
 
 def warm_up() -> None:
     """Load the vocabulary, the fitter and the fonts, so that the first visitor does not wait for them."""
-    name, content, rig = example(experiment_names()[0])
+    experiment = experiment_names()[0]
+    (name, content), rig = example_sheet(experiment), example_rig(experiment)
     sheet = Path(name)
     reader = Reader(unwritten={sheet: content})
     SheetSession(sheet, folder=None, rig=None, reader=reader).detect({})

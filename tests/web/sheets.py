@@ -1,6 +1,8 @@
 """Simulated sheets of a 90° V-notch, from Q = Cd (8/15) √(2g) tan(θ/2) H^2.5."""
 
+import io
 import math
+import zipfile
 
 CD = 0.59
 HEADS = (42.0, 51.5, 60.5, 70.0, 79.5, 90.5, 99.0, 110.5)  # mm
@@ -18,6 +20,14 @@ def readings(litres=50):
 
 def rows(heads=HEADS):
     return "".join(f"{run},{heads[run - 1]:g},{time:.2f}\n" for run, (_, time) in enumerate(readings(), 1))
+
+
+def zipped(files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
 
 
 TITLE = "V-notch weir (simulated)\n"

@@ -1,11 +1,6 @@
-"""The whole way through, in Chromium, against the real command.
-
-Without a browser these are skipped, unless LABREDUCE_NEEDS_BROWSER is set.
-"""
+"""The whole way through, in a browser, against the real command."""
 
 import json
-import os
-import shutil
 import urllib.error
 import urllib.request
 import zipfile
@@ -14,30 +9,31 @@ from pathlib import Path
 import psutil
 import pypdf
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from benchmarks.serve_process import serving
 from tests.helpers import near
 from tests.web import sheets
+from tests.web.browser import (
+    NARROW,
+    WIDE,
+    check_page,
+    coefficient,
+    downloaded,
+    drag_and_drop,
+    launched,
+    needs_a_browser,
+    open_page,
+)
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-WIDE, NARROW = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
-PATIENCE = 90_000  # ms, since the workers start while other tests take the cores
 HOSTILE_NAME = "..\\..\\<img src=x onerror=alert(1)>'&%2e{{7*7}}.csv"
 RIG = "experiment: weir\nrig: {shape: v_notch, angle: 90 deg}\n"
 
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("LABREDUCE_NEEDS_BROWSER"),
-    reason="the browser tests need Chromium on the PATH (on Debian: apt-get install chromium)",
-)
+pytestmark = needs_a_browser
 
 
 def test_the_whole_way_through(cli, tmp_path):
     """One test, since starting the server and the browser takes longer than all the steps."""
-    assert CHROMIUM, "LABREDUCE_NEEDS_BROWSER is set, and there is no Chromium on the PATH"
-    expect.set_options(timeout=PATIENCE)
     temporary = tmp_path / "temporary"
     temporary.mkdir()
     Path("rig.yaml").write_text(RIG)
@@ -45,10 +41,11 @@ def test_the_whole_way_through(cli, tmp_path):
         site = served.link.partition("?token=")[0]
         with pytest.raises(urllib.error.HTTPError, match="403"):
             urllib.request.build_opener(urllib.request.ProxyHandler({})).open(site)
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        with launched() as browser:
             faults = []
-            ta, student, on_a_phone = (_open(browser, size, served.link, faults) for size in (WIDE, WIDE, NARROW))
+            ta, student, on_a_phone = (
+                open_page(browser.new_context(viewport=size), served.link, faults) for size in (WIDE, WIDE, NARROW)
+            )
             drop_a_class(ta)
             drop_point_and_leave_out(student)
             download_and_run_again(student, cli)
@@ -56,68 +53,38 @@ def test_the_whole_way_through(cli, tmp_path):
             read_the_class_summary(ta)
             assert on_a_phone.goto(student.url).status == 404
             student.get_by_role("button", name="Finish and delete").click()
+            expect(student.get_by_text("have been deleted")).to_be_visible()
             student.get_by_label("Or try an example").select_option("pipe_friction")
             student.get_by_role("button", name="Open the example").click()
             expect(student.locator(".results .value").first).to_be_visible()
             assert faults == []
         stored = sorted(path.name for path in temporary.glob("labreduce-serve-*/*/data/*"))
-        assert stored == ["class.zip", "pasted.tsv", "pipe_friction.csv"]
+        assert stored == ["class.zip", "handed-in.csv", "pasted.tsv", "pipe_friction.csv"]
         workers = psutil.Process(served.process.pid).children(recursive=True)
     assert served.process.returncode == 0 and list(temporary.iterdir()) == []
     assert workers and not any(worker.is_running() for worker in workers)
-
-
-def _open(browser, size, link, faults):
-    """`faults` gathers script errors, alerts, breaches of the content policy, and requests to any other site."""
-    page, site = browser.new_page(viewport=size), link.partition("?")[0]
-    page.set_default_timeout(PATIENCE)
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-    page.on("request", lambda sent: sent.url.startswith((site, "blob:", "data:")) or faults.append(sent.url))
-    page.goto(link)
-    return page
-
-
-def _check_page(page):
-    """It is accessible, and fits the screen's width."""
-    violations = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
-    assert [(one["id"], one["nodes"][0]["html"]) for one in violations] == []
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
-def _drag_and_drop(page, name, text):
-    script = (
-        "([name, text]) => { const held = new DataTransfer(); held.items.add(new File([text], name)); return held }"
-    )
-    page.dispatch_event("#drop", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])})
-
-
-def _coefficient(page):
-    return float(page.locator(".results .value").first.inner_text().split()[0])
 
 
 def drop_a_class(page):
     with zipfile.ZipFile("class.zip", "w") as archive:
         archive.writestr("Group 1/lab.csv", sheets.WHOLE)
         archive.writestr("Group 2/lab.csv", sheets.TITLE + sheets.HEADER + sheets.rows())
-    _check_page(page)
+    check_page(page)
     page.set_input_files("#file", "class.zip")
     expect(page.get_by_role("progressbar", name="Marking the class")).to_be_visible()
 
 
 def read_the_class_summary(page):
     expect(page.locator(".verdict")).to_have_text("1 sheet reduced, and 1 failed")
-    summary = page.frame_locator("iframe")
-    summary.get_by_role("link", name="Group 1").first.click()
-    expect(summary.get_by_text("0.590").first).to_be_visible()
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download the summary").click()
-    assert {"summary.html", "summary.csv"} <= set(zipfile.ZipFile(download.value.path()).namelist())
+    assert {"summary.html", "summary.csv"} <= set(
+        zipfile.ZipFile(downloaded(page, "Download the summary").path()).namelist()
+    )
+    page.get_by_role("link", name="Group 1").first.click()
+    assert coefficient(page) == near(sheets.CD, 0.004)
 
 
 def drop_point_and_leave_out(page):
-    _drag_and_drop(page, HOSTILE_NAME, sheets.WITH_A_MISTAKE)
+    drag_and_drop(page, HOSTILE_NAME, sheets.WITH_A_MISTAKE)
     expect(page.get_by_role("heading", level=1)).to_contain_text("<img src=x onerror=alert(1)>")
     expect(page.locator("#cell-B5")).to_contain_text("Head · mm")
     volume = page.locator("#missing input")
@@ -125,31 +92,30 @@ def drop_point_and_leave_out(page):
     volume.press("Enter")
     expect(volume).to_have_attribute("aria-invalid", "true")
     expect(page.locator("#missing .error")).to_contain_text("kg")
-    _check_page(page)
+    check_page(page)
 
     dialog = page.get_by_role("dialog")
     page.click("#cell-B3")
     dialog.get_by_label("It gives").select_option(label="Volume collected")
     dialog.get_by_label("Value, with its unit").fill("50 L")
-    _check_page(page)
+    check_page(page)
     dialog.get_by_role("button", name="Apply").click()
     expect(page.locator("#verdict")).to_contain_text("warning")
-    _check_page(page)
+    check_page(page)
 
     page.locator("td.suspect").click()
     dialog.get_by_label("Why leave it out?").fill("Misread the gauge")
     dialog.get_by_role("button", name="Leave it out").click()
     expect(page.locator("#verdict")).to_contain_text("no problems")
-    assert _coefficient(page) == near(sheets.CD, 0.004)
+    assert coefficient(page) == near(sheets.CD, 0.004)
     assert page.evaluate("Promise.all([...document.querySelectorAll('figure img')].map((image) => image.decode()))")
 
 
 def download_and_run_again(page, cli):
     saved = {}
     for ending, link in {"pdf": "Report as PDF", "html": "Report as HTML", "zip": "Everything as a zip"}.items():
-        with page.expect_download() as download:
-            page.get_by_role("link", name=link).click()
-        name, saved[ending] = download.value.suggested_filename, download.value.path()
+        download = downloaded(page, link)
+        name, saved[ending] = download.suggested_filename, download.path()
         assert name.endswith(f" report.{ending}") and set(name).isdisjoint("<>/\\")
     assert "Misread the gauge" in " ".join(leaf.extract_text() for leaf in pypdf.PdfReader(saved["pdf"]).pages)
     html = saved["html"].read_text("utf-8")
@@ -174,7 +140,7 @@ def paste_arabic_and_use_only_the_keyboard(page):
     page.keyboard.press("Enter")
     expect(page.locator("#cell-B5")).to_contain_text("الارتفاع (مم)")
     assert page.locator("#cell-B5").bounding_box()["x"] < page.locator("#cell-A5").bounding_box()["x"]
-    assert _coefficient(page) == near(sheets.CD, 0.004)
+    assert coefficient(page) == near(sheets.CD, 0.004)
 
     tab_to("#cell-A5")
     for key in ("ArrowLeft", "ArrowDown", "ArrowDown", "Enter"):
@@ -184,7 +150,7 @@ def paste_arabic_and_use_only_the_keyboard(page):
     page.keyboard.press("Enter")
     expect(page.locator("#cell-A7")).to_contain_text("Left out")
     expect(page.locator("#cell-B7")).to_be_focused()
-    _check_page(page)
+    check_page(page)
     tab_to(".changes button")
     page.keyboard.press("Enter")
     expect(page.locator("td.left-out")).to_have_count(0)

@@ -10,7 +10,6 @@ import pytest
 
 from labreduce.experiments import experiment_names
 from labreduce.web import limits
-from labreduce.web.uploads import load_rig
 from tests.helpers import ROOT, near
 from tests.web import sheets
 from tests.web.sheets import CD, CONSTANTS, HEADER, TITLE, WHOLE, readings, rows
@@ -21,11 +20,6 @@ TRUE_CD = near(CD, 0.004)  # the sheets scatter by up to 0.3 %
 
 def table(header, row):
     return TITLE + CONSTANTS + header + "\n" + "".join(row(head, time) + "\n" for head, time in readings())
-
-
-def with_rig(make_app, tmp_path, text):
-    (tmp_path / "rig.yaml").write_text(text, "utf-8")
-    return Visitor(make_app(rig=load_rig(tmp_path / "rig.yaml")))
 
 
 def test_columns_units_and_constants_are_marked_where_they_stand(student):
@@ -86,8 +80,8 @@ def test_a_unit_can_be_corrected(student):
 
 
 @pytest.mark.parametrize("rig", ["", "experiment: weir\ncolumns: {head: Head, time: Time}"])
-def test_columns_under_each_others_headers_can_be_swapped(make_app, tmp_path, rig):
-    student = with_rig(make_app, tmp_path, rig) if rig else Visitor(make_app())
+def test_columns_under_each_others_headers_can_be_swapped(make_app, rig):
+    student = Visitor(make_app(rig))
     student.drop(table("Head (mm),Time (s)", lambda head, time: f"{time:.2f},{head}"))
     student.change("column", {"role": "input:time", "unit": "s"}, cell="A5")
     assert student.tags("A5") == ["Time · s"] and student.missing()
@@ -177,7 +171,7 @@ def test_the_experiment_is_asked_for_if_the_sheet_does_not_show_it(student):
     student.change("details", {"angle": "90 deg", "volume": "50 L"})
     assert student.value() == TRUE_CD
     student.change("experiment", {"experiment": "calibration"})
-    assert "Your changes" not in student.page
+    assert student.changes() == ["Experiment: Calibration"]
 
 
 def test_rows_can_be_fitted_apart_by_a_column(student):
@@ -210,7 +204,7 @@ def test_a_rig_leaves_nothing_to_ask_and_its_files_go_into_the_zip(make_app, tmp
     (tmp_path / "base.yaml").write_text(
         "experiment: weir\nreport: {aim: course/aim.md}\noverrides: {Group 1: {angle: 5 deg}}"
     )
-    student = with_rig(make_app, tmp_path, "extends: base.yaml\nrig: {shape: v_notch, angle: 90 deg, volume: 50 L}")
+    student = Visitor(make_app("extends: base.yaml\nrig: {shape: v_notch, angle: 90 deg, volume: 50 L}"))
     student.drop(HEADER + rows(), "session.yaml.csv").change("details", {"session.by": "Ali: & Sara"})
     assert student.missing() == [] and student.value() == TRUE_CD
     student.archive().extractall("home")

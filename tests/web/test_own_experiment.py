@@ -2,15 +2,13 @@
 
 import pytest
 
-from labreduce.web.uploads import load_rig
 from tests.test_own_experiment import SPRING, SPRING_SHEET, STIFFNESS
 from tests.web.conftest import Visitor
 
 
 def test_a_sheet_is_reduced_as_the_rigs_own_experiment(make_app, tmp_path):
     (tmp_path / "spring.yaml").write_text(SPRING, "utf-8")
-    (tmp_path / "rig.yaml").write_text("experiment: spring.yaml\n", "utf-8")
-    student = Visitor(make_app(load_rig(tmp_path / "rig.yaml")))
+    student = Visitor(make_app("experiment: spring.yaml"))
     student.drop(SPRING_SHEET)
     assert student.value("stiffness") == pytest.approx(STIFFNESS, rel=1e-3)
     assert student.archive().read("experiment.yaml").decode() == SPRING

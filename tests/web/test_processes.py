@@ -20,8 +20,8 @@ from labreduce.errors import InputError
 from labreduce.limits import MEGABYTE
 from labreduce.web import limits
 from labreduce.web.pool import WorkerPool
+from labreduce.web.rigs import ServedRig
 from labreduce.web.server import open_server
-from labreduce.web.uploads import RigFile
 
 
 @pytest.fixture
@@ -94,7 +94,7 @@ def test_the_browser_is_opened_at_the_link_and_the_port_is_on_loopback(cli, monk
 def test_an_upload_is_cut_off_if_too_much_is_arriving_at_once(monkeypatch):
     monkeypatch.setattr(limits, "ARRIVING_BYTES", 2 * MEGABYTE)
     monkeypatch.setattr("labreduce.web.server.WorkerPool", lambda count: WorkerPool(0))
-    with open_server(RigFile(), host=None, port=0) as server, ThreadPoolExecutor() as threads:
+    with open_server(ServedRig(), host=None, port=0) as server, ThreadPoolExecutor() as threads:
         threads.submit(server.run)
         connection = http.client.HTTPConnection(urlsplit(server.links[0]).netloc)
         try:

@@ -52,12 +52,11 @@ def test_one_visitor_cannot_reach_anothers_sheet_even_with_its_link(make_app, up
     app = make_app()
     owner, other = Visitor(app).drop(WHOLE), Visitor(app).drop(WHOLE, "own.csv")
     figure = owner.page.split("/figures/")[1].split('"')[0]
-    nothing = other.client.get("/sheets/0123").text
     for ending in ("", "/cell?cell=B2", "/session.zip", "/report.html", f"/figures/{figure}"):
         assert owner.client.get(owner.url + ending).status_code == 200
         for stranger in (other, Visitor(app)):
             response = stranger.client.get(owner.url + ending)
-            assert response.status_code == 404 and response.text == nothing
+            assert response.status_code == 404 and response.text == stranger.client.get("/sheets/0123").text
     assert other.post(owner.url, {"angle": "60 deg"}, form="details").status_code == 404
     assert other.post(owner.url.replace("sheets", "delete")).status_code == 404
     assert stored(uploads) == ["lab.csv", "own.csv"]
@@ -86,15 +85,18 @@ def test_no_path_from_a_browser_is_opened(student, tmp_path):
     student.drop(WHOLE).change("details", paths)
     assert "Your changes" not in student.page and b"Marks" not in student.archive().read("report.md")
     assert student.post("/example", {"name": "../private"}).status_code == 422
-    for name in ("rig.yaml", "rig.txt"):
-        assert "config" in student.offer(f"experiment: weir\ndata: {tmp_path}/private.md", name).json[""]
+    assert "config" in student.offer(f"experiment: weir\ndata: {tmp_path}/private.md", "rig.txt").json[""]
+    for key in ("extends: {}", "vocabulary: {}", "report: {{aim: {}}}"):
+        assert "outside" in student.offer(key.format(tmp_path / "private.md"), "rig.yaml").json[""]
+    student.offer(f"experiment: weir\ndata: {tmp_path}/private.md", "rig.yaml")
+    assert b"Marks" not in student.archive().read("report.md")
 
 
 def test_a_worker_reads_nothing_outside_the_visitors_folder(tmp_path):
     (tmp_path / "own").mkdir()
     (tmp_path / "lab.csv").write_text(WHOLE)
     with pytest.raises(InputError, match="outside"):
-        in_folder(tmp_path / "own", Draft(file="../lab.csv", rig=None, answers={}).session)
+        in_folder(tmp_path / "own", Draft(file="../lab.csv").session)
 
 
 def test_headers_cells_and_answers_stay_text(student):

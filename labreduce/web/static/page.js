@@ -1,155 +1,171 @@
 // Sends what the visitor does to the server, and puts the page that comes back in place of this one.
-"use strict";
+// Nothing that was typed is lost on the way, and no download is of anything but what the page shows.
 
-const PROGRESS_MILLISECONDS = 500;
+import { editedFields, holdTyped, showErrors, unfold } from "./fields.js";
+import { Refusal, ask, byId, inTurn, main, tellTrouble, whileBusy } from "./server.js";
+
 const SAVING_MILLISECONDS = 60_000;
-const byId = (id) => document.getElementById(id);
+const otherSenders = [];
 
-// The server's reasons, by the name of the field. The empty name stands for the whole form.
-class Refusal extends Error {
-  constructor(byField) {
-    super(Object.values(byField).join(" "));
-    this.byField = byField;
-  }
-}
+// Keeps what is unfolded, what is typed, the focus, and the place of the `anchor` on the screen.
+// Other scripts hear "pagereplace" before it, and "pageshown" after.
+function showPage(html, { anchor = document.activeElement, sent } = {}) {
+  const unfolded = [...main().querySelectorAll("details[open][id]")].map((details) => details.id);
+  const putBackTyped = holdTyped(main(), sent);
+  const isOnThePage = main().contains(anchor);
+  const { top } = anchor.getBoundingClientRect();
+  const { scrollY } = window;
 
-async function ask(url, options = {}) {
-  let response;
-  try {
-    response = await fetch(url, { ...options, headers: { "X-Requested-With": "fetch" } });
-  } catch {
-    throw new Refusal({ "": "The server does not answer. Has it been stopped?" });
-  }
-  if (response.ok) return response;
-  throw new Refusal(await response.json().catch(() => ({ "": `The server refused this (${response.statusText}).` })));
-}
-
-// One thing at a time, so that a second click cannot overtake the first.
-async function whileBusy(work) {
-  if (document.body.classList.contains("busy")) return;
-  document.body.classList.add("busy");
-  byId("trouble").textContent = "";
-  try {
-    await work();
-  } catch (error) {
-    byId("trouble").textContent = error.message;
-  } finally {
-    document.body.classList.remove("busy");
-  }
-}
-
-// Keeps what is unfolded, answers not yet sent, where the grid is scrolled to, and the focus.
-// `focusId` moves the focus, and the view with it.
-function showPage(html, focusId) {
-  byId("cell-dialog").close();
-  const unfolded = [...document.querySelectorAll("main details[open][id]")].map((details) => details.id);
-  const { scrollLeft, scrollTop } = byId("grid-frame");
-  const firstCellId = document.querySelector("#grid td").id;
-  const focusedId = document.activeElement.id;
-  const typed = [...document.querySelectorAll("#missing :is(input, select)")];
-
-  document.querySelector("main").replaceWith(new DOMParser().parseFromString(html, "text/html").querySelector("main"));
+  document.dispatchEvent(new Event("pagereplace"));
+  main().replaceWith(new DOMParser().parseFromString(html, "text/html").querySelector("main"));
   for (const id of unfolded) byId(id)?.setAttribute("open", "");
-  for (const { id, value } of typed) if (byId(id)?.closest("#missing")) byId(id).value = value;
-  prepareGrid();
-  if (byId(firstCellId)) byId("grid-frame").scrollTo(scrollLeft, scrollTop);
-  const target = byId(focusId || focusedId) ?? document.querySelector(".missing :is(input, select)") ?? byId("verdict");
-  if (target.matches("#grid td")) makeCurrent(target);
-  target.focus({ preventScroll: !focusId && target.id === focusedId });
-  byId("status").textContent = `Updated. ${byId("verdict").textContent}.`;
+  putBackTyped();
+  document.dispatchEvent(new Event("pageshown"));
+
+  const same = isOnThePage ? byId(anchor.id) : null;
+  window.scrollTo({ top: same ? window.scrollY + same.getBoundingClientRect().top - top : scrollY });
+  if (same) focusAsBefore(same, anchor);
+  else if (isOnThePage) focusAfter(anchor);
+  byId("status").textContent = `Updated. ${byId("verdict")?.textContent ?? ""}`;
 }
 
-function showErrors(form, byField) {
-  for (const place of form.querySelectorAll("[data-error-of]")) {
-    const name = place.dataset.errorOf;
-    place.textContent = byField[name] ?? "";
-    if (name) form.elements[name].setAttribute("aria-invalid", name in byField);
-    if (name in byField) place.closest("details")?.setAttribute("open", "");
-  }
-  form.querySelector('[aria-invalid="true"]')?.focus();
-  form.querySelector(".error:not(:empty)")?.scrollIntoView({ block: "nearest" });
+function focusAsBefore(element, old) {
+  if (element.matches("td")) element.tabIndex = 0;
+  element.focus({ preventScroll: true });
+  if (Number.isInteger(old.selectionStart)) element.setSelectionRange(old.selectionStart, old.selectionEnd);
 }
 
-async function sendChange(form, button) {
+// What had the focus is gone. After an answer the view goes on to what comes next, and otherwise it stays.
+function focusAfter(old) {
+  const next = main().querySelector(".missing :is(input, select)") ?? byId("verdict");
+  if (old.closest(".missing")) next?.focus();
+  else (byId("changes") ?? next)?.focus({ preventScroll: true });
+}
+
+// The page as the server has it now.
+export async function refresh(address = main().dataset.address) {
+  showPage(await ask(address));
+}
+
+// Does the work. If another window has made this one out of date, this one catches up and says so.
+export async function catchingUp(work) {
   try {
-    const response = await ask(form.action, { method: "POST", body: new URLSearchParams(new FormData(form, button)) });
-    showPage(await response.text());
+    return await work();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (error.isOutOfDate) await refresh();
+    throw error;
+  }
+}
+
+// Only the fields that were edited are sent, so a window that is out of date cannot reverse another's change.
+async function send(form, button) {
+  const fields = editedFields(form);
+  const sent = new Map(fields.map((field) => [field.id, field.value]));
+  const body = new URLSearchParams(fields.map((field) => [field.name, field.value]));
+  if (button?.name) body.set(button.name, button.value);
+  try {
+    const html = await catchingUp(() => ask(form.getAttribute("action"), { body }));
+    form.closest("dialog")?.close();
+    showPage(html, { sent, anchor: byId(form.closest("dialog")?.dataset.cell) ?? anchorOf(form, button) });
+    return true;
+  } catch (error) {
+    if (error.isOutOfDate) form.dispatchEvent(new Event("outofdate", { bubbles: true }));
+    if (!(error instanceof Refusal) || error.isOutOfDate) throw error;
+    showErrors(form, error.byField);
+    return false;
+  }
+}
+
+// Some browsers give a button no focus when it is clicked.
+function anchorOf(form, button) {
+  return form.contains(document.activeElement) ? document.activeElement : (button ?? document.activeElement);
+}
+
+// For a script that sends in its own way. `sender` resolves to whether all is sent.
+export function alsoSendWith(sender) {
+  otherSenders.push(sender);
+}
+
+// Sends all that was typed and not sent, but for the form with the id `except`. Resolves to whether it was all taken.
+// The fields of the sheet go first, since they belong to the experiment and the table that are shown.
+export async function sendTyped(except) {
+  const ids = new Set(["details", ...[...main().querySelectorAll("form[data-change]")].map((form) => form.id)]);
+  let isAllTaken = true;
+  for (const id of ids) {
+    if (id !== except && byId(id) && editedFields(byId(id)).length) isAllTaken = (await send(byId(id))) && isAllTaken;
+  }
+  for (const sender of otherSenders) isAllTaken = (await sender()) && isAllTaken;
+  return isAllTaken;
+}
+
+async function submit(form, button) {
+  if (!form.closest("dialog")) await sendTyped(form.id);
+  const asItIsNow = byId(form.id);
+  if (asItIsNow) await send(asItIsNow, byId(button?.id));
+}
+
+// For a form that leads to another page. If it is refused, this page stays as it is.
+export async function goOn(address, body) {
+  location.assign((await ask(address, { body, read: "json" })).location);
+}
+
+async function leaveBy(form) {
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
+  try {
+    await goOn(form.getAttribute("action"), new FormData(form));
+  } catch (error) {
+    if (!(error instanceof Refusal && form.querySelector("[data-form-error]"))) throw error;
     showErrors(form, error.byField);
   }
 }
 
-async function moveGrid(link) {
-  showPage(await (await ask(link.href)).text(), link.dataset.move);
-}
-
 // Fetched first, so that a refusal is shown on this page and not in place of it.
 async function download(link) {
-  const response = await ask(link.href);
+  if (!(await sendTyped())) return tellTrouble("Correct what is marked in red first, or empty it.");
   const saver = document.createElement("a");
-  saver.href = URL.createObjectURL(await response.blob());
+  saver.href = URL.createObjectURL(await catchingUp(() => ask(link.href, { read: "blob" })));
   saver.download = link.download;
   saver.click();
   setTimeout(() => URL.revokeObjectURL(saver.href), SAVING_MILLISECONDS);
 }
 
-function sendFile() {
-  const form = byId("drop");
-  const [file] = byId("file").files;
-  if (!file) return;
-  const limit = file.name.toLowerCase().endsWith(".zip") ? form.dataset.zipBytes : form.dataset.sheetBytes;
-  if (file.size > Number(limit)) byId("start-error").textContent = form.dataset.tooLarge;
-  else form.requestSubmit();
+async function follow(link) {
+  if (await sendTyped()) location.assign(link.href);
+  else tellTrouble("Correct what is marked in red first, or empty it.");
 }
 
-async function followProgress(bar) {
-  const { done, total, running } = await (await ask(bar.dataset.source)).json();
-  if (!running) return location.reload();
-  if (total) {
-    Object.assign(bar, { max: total, value: done });
-    byId("progress-text").textContent = done < total ? `${done} of ${total} sheets` : "Writing the summary…";
-  }
-  await new Promise((resolve) => setTimeout(resolve, PROGRESS_MILLISECONDS));
-  await followProgress(bar);
+function revealField(name) {
+  const field = main().querySelector(`[name="${CSS.escape(name)}"]`) ?? byId("optional").querySelector("input");
+  unfold(field);
+  field.focus();
+}
+
+async function catchUpIfChanged() {
+  const { revisionSource, revision } = main().dataset;
+  if (revisionSource && (await ask(revisionSource, { read: "json" })).revision !== revision) await refresh();
 }
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.matches("[data-change]")) {
-    event.preventDefault();
-    whileBusy(() => sendChange(form, event.submitter));
-  } else if (form.method === "post") {
-    document.body.classList.add("busy");
-  }
+  if (form.method !== "post") return;
+  event.preventDefault();
+  whileBusy(() => (form.matches("[data-change]") ? submit(form, event.submitter) : leaveBy(form)));
 });
 
 document.addEventListener("click", (event) => {
-  const offer = event.target.closest("[data-fills]");
-  if (offer) byId(offer.dataset.fills).value = offer.value;
-  const link = event.target.closest("a[data-move], a[download]");
-  if (!link) return;
-  event.preventDefault();
-  whileBusy(() => (link.download ? download(link) : moveGrid(link)));
+  const control = event.target.closest("[data-fills], [data-reveals], a[href]");
+  if (!control || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (control.dataset.fills) {
+    byId(control.dataset.fills).value = control.value;
+  } else if (control.dataset.reveals) {
+    revealField(control.dataset.reveals);
+  } else if (control.download || control.matches('[href^="/"]:not([target], [data-move])')) {
+    event.preventDefault();
+    whileBusy(() => (control.download ? download(control) : follow(control)));
+  }
 });
 
-window.addEventListener("pageshow", () => document.body.classList.remove("busy")); // as after the Back button
+window.addEventListener("focus", () => inTurn(catchUpIfChanged).catch(() => {})); // the next request tells any trouble
 
-if (byId("drop")) {
-  byId("file").addEventListener("change", sendFile);
-  document.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    byId("drop").classList.add("over");
-  });
-  document.addEventListener("dragleave", () => byId("drop").classList.remove("over"));
-  document.addEventListener("drop", (event) => {
-    event.preventDefault();
-    byId("drop").classList.remove("over");
-    byId("file").files = event.dataTransfer.files;
-    sendFile();
-  });
-}
-
-if (byId("progress")) {
-  followProgress(byId("progress")).catch((error) => (byId("trouble").textContent = error.message));
-}
+// A page that Back brings out of the browser's memory may be of a file that has been changed or deleted since.
+window.addEventListener("pageshow", (event) => event.persisted && location.reload());
