@@ -75,12 +75,17 @@ def _spell_in_ascii(error: UnicodeError) -> tuple[str, int]:
 
 
 def prepare_streams() -> None:
-    """Where the console lacks a sign, print its ASCII spelling instead of failing."""
+    """Where the console lacks a sign, print its ASCII spelling instead of failing.
+
+    On Windows, Python writes to a pipe or a file in a code page, which has the letters of few languages. UTF-8 is used
+    in its place, unless PYTHONIOENCODING names another.
+    """
     codecs.register_error("labreduce", _spell_in_ascii)
     _output_errors.clear()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="labreduce")
+            has_code_page = os.name == "nt" and not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if has_code_page else None, errors="labreduce")
 
 
 def give_up_on(stream: TextIO | None) -> None:
