@@ -78,14 +78,14 @@ def test_a_failure_stops_no_one_and_its_old_report_is_kept_but_not_current(batch
 
 
 def test_names_never_clash_or_lead_outside(batch, tmp_path):
-    names = ["g 1.yaml", "g-1.yaml", "G-1.yml", "=cmd().yaml", "con.yaml", "summary-figures.yaml", "مجموعة.yaml"]
+    names = ["g 1.yaml", "g-1.yaml", "G-1.yml", "=cmd().yaml", "con().yaml", "summary-figures.yaml", "مجموعة.yaml"]
     for name in names:
         write_weir(tmp_path / "in", name=name)
     batch("--no-figures")
     sessions = set(summary()["session"])
     assert len({name.casefold() for name in sessions}) == len(names) and {"cmd", "con_", "مجموعة"} < sessions
     assert all((tmp_path / "out" / name / "results.json").exists() for name in sessions)
-    write_weir(tmp_path / "other", cd=0.65, name="con.yaml")
+    write_weir(tmp_path / "other", cd=0.65, name="con().yaml")
     before = contents(tmp_path / "out/con_")
     batch("--no-figures", path="other")
     assert contents(tmp_path / "out/con_") == before

@@ -149,7 +149,7 @@ def test_a_data_file_named_without_its_ending_is_offered(cli, tmp_path):
     assert "Did you mean 'sheet.csv'?" in cli("fit", config, status=2).stderr
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a device that is always full")
 @pytest.mark.parametrize("words", [["--help"], ["batch", "in", "--no-figures"]])
 def test_a_full_log_is_one_line_of_error_once_the_work_is_done(tmp_path, words):
     (tmp_path / "in").mkdir()

@@ -222,6 +222,22 @@ def test_a_users_own_open_file_is_no_obstacle_on_windows(out, monkeypatch):
     assert shown(out) == NEW | {"marks.xlsx": b"mine"}
 
 
+def test_a_path_that_is_too_long_for_windows_is_called_that(tmp_path, monkeypatch):
+    """Without long paths, Windows answers ERROR_PATH_NOT_FOUND from 260 characters on."""
+    create = disk.create_file
+
+    def create_if_short(path, content):
+        if len(str(path)) >= 260:
+            raise FileNotFoundError(errno.ENOENT, "No such file or directory", str(path))
+        create(path, content)
+
+    monkeypatch.setattr(disk, "create_file", create_if_short)
+    parent = tmp_path / ("x" * (225 - len(str(tmp_path))))
+    with refused("Windows allows about 260", "shorter --out"):
+        write(parent / "out", NEW)
+    assert os.listdir(parent) == []
+
+
 def failing_at(monkeypatch, name, number):
     """Make one call of a function in `os` fail for lack of room. Returns the calls so far."""
     real, calls = getattr(os, name), []

@@ -23,6 +23,7 @@ from labreduce.store.signatures import is_a_results_folder, is_signed
 _LOCK = ".labreduce.lock"
 _DRAFT = re.compile(r"(\.labreduce-new-[0-9a-f]{12})(\.lock)?")
 _DISPLACED_BY_0_1 = re.compile(r"\.(.+)\.labreduce-old")  # where labreduce 0.1, if killed, could leave a whole folder
+_LONGEST_WINDOWS_PATH = 247  # characters, of a folder. A file's may have 259.
 _UNKNOWN = "unknown"  # in place of a checksum that was lost with the manifest
 
 
@@ -161,10 +162,19 @@ def open_folder(out: Path) -> Iterator[Folder]:
             yield _open(out, locks)
     except OSError as error:
         raise InputError(
-            f"the results cannot be written ({error.strerror or error}). "
-            "Check for a full disk, a file open in another program, or a folder that you may not write to.",
-            str(out),
+            f"the results cannot be written ({error.strerror or error}). {_cure(error)}", str(out)
         ) from None
+
+
+def _cure(error: OSError) -> str:
+    """Where a path is too long for it, Windows says only that there is no such path."""
+    length = len(str(error.filename or ""))
+    if isinstance(error, FileNotFoundError) and length > _LONGEST_WINDOWS_PATH:
+        return (
+            f"A path in this folder would have {length} characters, and Windows allows about 260 unless long paths are "
+            "turned on. Choose a shorter --out, or move your files to a folder with a shorter path."
+        )
+    return "Check for a full disk, a file open in another program, or a folder that you may not write to."
 
 
 def _open(out: Path, locks: ExitStack) -> Folder:

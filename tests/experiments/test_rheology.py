@@ -250,15 +250,15 @@ def test_turbulent_water_is_not_called_dilatant(fluid, reynolds):
     assert "dilatant" not in prose(results)
 
 
-@pytest.mark.parametrize("consistency", [0.002, 3e-5])
+@pytest.mark.parametrize("consistency", [0.004, 6e-5])
 def test_a_slow_fluid_that_does_thicken_is_called_dilatant(consistency):
     """The thinner one's friction factor falls to 0.09, still more than a turbulent tube has."""
     velocity = np.array([0.05, 0.1, 0.2, 0.4])
-    stress = consistency * (5.8 / 6.4 * 8 * velocity / 0.003) ** 1.6
+    stress = consistency * (5.5 / 6 * 8 * velocity / 0.003) ** 1.5
     table = {"Q (m3/s)": velocity * area(0.003), "dp (Pa)": stress * 4 / 0.003}
     rig = WATER_TUBE | {"inlet": "tap"}
     results = run("tube_rheometer", table, rig=rig, columns={"pressure_drop": {"uncertainty": "1%"}})
-    assert values(results, "Kn") == near({"K": consistency, "n": 1.6})
+    assert values(results, "Kn") == near({"K": consistency, "n": 1.5})
     assert not results.warnings and "dilatant" in prose(results)
 
 
