@@ -41,3 +41,5 @@ docs: .venv/installed
 	$(BIN)/python -m tools.write_examples
 	$(BIN)/python -m tools.write_docs
 	$(BIN)/labreduce run configs/weir.yaml
+
+include windows.mk
