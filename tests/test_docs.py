@@ -35,7 +35,7 @@ def test_every_command_and_config_runs(page, cli, quick_figures, monkeypatch):
             exec(text, {})
             ran += 1
         for command in re.findall(
-            r"labreduce ((?:init|list|run|ingest|clean|fit|report|batch|predict)\b[^>\n]*)", text
+            r"labreduce ((?:init|list|run|check|ingest|clean|fit|report|batch|predict)\b[^>\n]*)", text
         ):
             ran += 1  # a cluster is started only in test_batch_processes.py
             output = cli(*shlex.split(command), *["--dry-run"] * ("--scheduler" in command)).output

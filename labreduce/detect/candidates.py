@@ -347,7 +347,7 @@ def _follows_another(one: _Ranked, fitting: Sequence[_Ranked]) -> bool:
     is_in_radians = one.constant.unit is not None and one.constant.unit.text == "rad/s"  # which no tachometer shows
     is_converted = (one.constant.has_formulas or is_in_radians) and not one.constant.phrase.says("mean")
     return is_converted and any(
-        other.constant.unit != one.constant.unit and other.points > one.points - CLEARLY for other in typed
+        other.constant.unit != one.constant.unit and other.points > one.points - 2 * CLEARLY for other in typed
     )
 
 

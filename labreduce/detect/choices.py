@@ -181,7 +181,8 @@ def _fluids_in(remark: Remark, may_be_air: bool) -> Iterator[str]:
     if phrase.says(WATER):
         yield WATER
     is_of_the_room = phrase.says("atmosphere") and not phrase.says("density")
-    if may_be_air and phrase.says(AIR, "fan", "tunnel") and not is_of_the_room:
+    is_of_a_tunnel = any("tunnel" in word.concepts and "tap" not in word.concepts for word in phrase.words)
+    if may_be_air and (phrase.says(AIR, "fan") or is_of_a_tunnel) and not is_of_the_room:  # a pipe has a test section
         yield AIR
     if phrase.says(*OTHER_LIQUIDS):
         yield OTHER_LIQUID

@@ -10,6 +10,7 @@ import numpy as np
 
 from labreduce.quantities.arrays import Array, Mask, Real
 
+_TO_TWO_FIGURES = 0.05
 _LAST_DIGIT = 1.02  # halves of it, so that a tie may be rounded either way
 
 
@@ -22,6 +23,10 @@ class Allowance(NamedTuple):
     def with_tables(self) -> "Allowance":
         """For a value that rests on a viscosity or a gas's density, of which tables differ."""
         return self._replace(in_all=self.in_all + 0.025)
+
+    def with_rounding(self, share: float) -> "Allowance":
+        """For a value that may rest on the square of one that was rounded by this share."""
+        return self._replace(in_each=max(self.in_each, 2 * min(share, _TO_TWO_FIGURES)))
 
 
 FAIR = Allowance(in_all=0.025, in_each=0.012)  # g = 10, and earlier steps kept to three figures and then squared
@@ -62,6 +67,13 @@ def is_too_rough(student: Numbers) -> bool:
     """Whether the numbers are rounded so far that almost anything would agree with them."""
     known = np.isfinite(student.numbers)
     return bool(np.all(np.abs(student.numbers[known]) < 4 * student.rounding[known]))
+
+
+def share_rounded(student: Numbers) -> float:
+    """The most by which any was rounded. One that has lost its last zeros does not count as rounded more."""
+    known = np.isfinite(student.numbers) & (student.numbers != 0)
+    shares = np.abs(student.rounding[known] / student.numbers[known])
+    return float(np.minimum(shares, 10 * shares.min()).max()) if known.any() else 0.0
 
 
 def typical_ratio(student: Numbers, expected: Real) -> float:

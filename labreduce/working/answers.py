@@ -19,7 +19,7 @@ from labreduce.quantities.arrays import Array
 from labreduce.tables.grid import Cell
 from labreduce.working.agreement import FAIR, Allowance, Numbers, agrees
 from labreduce.working.formulas import Formulas
-from labreduce.working.headers import NAMED, unit_of
+from labreduce.working.headers import NAMED
 from labreduce.working.judge import Judgement
 from labreduce.working.records import Cause, Verdict
 from labreduce.working.written import Written
@@ -97,7 +97,7 @@ def _end_left_out(written: Written, column: Column, formulas: Formulas) -> Cell 
 
 
 def _conversion(written: Written, column: Written) -> float:
-    units = unit_of(written), unit_of(column)
+    units = written.unit, column.unit
     return units[0][0] / units[1][0] if units[0] and units[1] else 1.0
 
 
@@ -138,7 +138,7 @@ def judge_an_answer(written: Written, working: Working, part: Part, outputs: Map
         return Answer(quantity or "slope", _as_one_of(results, written, part, verdict))
     if is_a_mean and all(mean.judgement.verdict is Verdict.WRONG for mean in means):
         return Answer(quantity or means[0].quantity, means[0].judgement)
-    for output in (one for one in results if unit_of(written)):
+    for output in (one for one in results if written.unit):
         if any(
             _is_our_result(written, part, output, _scales(written, output)[0] * 10.0**power) for power in _POWERS_OF_TEN
         ):
@@ -165,7 +165,7 @@ def _is_the_greatest(written: Written, column: Column) -> bool:
 
 
 def _names(output: Output, written: Written) -> bool:
-    unit = unit_of(written)
+    unit = written.unit
     has_dimensions = output.kind not in (kinds.ANY, kinds.CONSISTENCY)
     if written.item.phrase.says("theory", "error") or (
         unit and has_dimensions and unit[1] != read_unit(output.kind.si)[1]
@@ -188,7 +188,7 @@ def _names_the_column(written: Written, column: Column) -> bool:
 
 
 def _scales(written: Written, output: Output) -> list[float]:
-    unit = unit_of(written)
+    unit = written.unit
     return [unit[0]] if unit else [1.0] if output.kind is kinds.NUMBER else [1.0, 1e-3, 1e-2, 1e3]
 
 

@@ -21,7 +21,7 @@ from labreduce.working.comparisons import judge_a_comparison
 from labreduce.working.formulas import Formulas
 from labreduce.working.headers import symbols_in
 from labreduce.working.judge import Judge, Judgement
-from labreduce.working.meanings import Context, Meaning, is_a_step, meaning_as, meanings_of
+from labreduce.working.meanings import DECIMAL, Context, Meaning, is_a_step, meaning_as, meanings_of
 from labreduce.working.quantities import catalogue_of
 from labreduce.working.readings import constants_among, context_for, overridden, positions_used
 from labreduce.working.records import Cause, Verdict
@@ -75,6 +75,7 @@ class GroupCheck:
         if shown := steps.shown_by_later_steps(judged):
             judged = a_pass(self._context(readings)).judge_all(singles, columns, shown)
 
+        judged |= _natural_among_decimal_logarithms(judged)
         as_read = [Column(one, Judgement(Verdict.RIGHT)) for one in readings]
         for written in (one for one in columns if judged[one].verdict is Verdict.UNCHECKED):
             others = [*as_read, *(Column(one, judged[one]) for one in columns)]
@@ -134,7 +135,7 @@ class _Steps:
 
     def shown_by_later_steps(self, judged: Mapping[Written, Judgement]) -> dict[Written, str]:
         """A step that seems wrong may be right on an earlier one whose header was not understood, or misunderstood."""
-        shown: dict[Written, str] = {}
+        shown = self._theories_beside_their_measurements(judged)
         for written, judgement in judged.items():
             if judgement.meaning and judgement.verdict in (Verdict.WRONG, Verdict.UNCHECKED):
                 for earlier in (one for one in judged if one is not written):
@@ -142,6 +143,16 @@ class _Steps:
                     for name in (name for name in names if self._may_be(earlier, judged[earlier], name)):
                         shown.setdefault(earlier, name)
         return shown
+
+    def _theories_beside_their_measurements(self, judged: Mapping[Written, Judgement]) -> dict[Written, str]:
+        """A column with the values of the theory is no copy, if another column has the measured ones."""
+        measured = {one.meaning.quantity.name for one in judged.values() if one.meaning and not one.is_theory}
+        return {
+            written: theory.name
+            for written, one in judged.items()
+            for theory in self._context.catalogue.quantities.values()
+            if one.is_theory and one.meaning and one.meaning.quantity.name in measured.intersection(theory.theory_of)
+        }
 
     def _may_be(self, written: Written, judgement: Judgement, name: str) -> bool:
         if judgement.meaning and judgement.meaning.quantity.name == name:
@@ -210,12 +221,26 @@ class _Steps:
         return if_corrected._replace(verdict=Verdict.CARRIED, story=root) if root else if_corrected
 
 
+def _natural_among_decimal_logarithms(judged: Mapping[Written, Judgement]) -> dict[Written, Judgement]:
+    """A bare `log` may be to either base, but not to both on one sheet."""
+    logs = {written: one for written, one in judged.items() if one.meaning and "log" in written.header.lower()}
+    natural = [written for written, one in logs.items() if one.meaning and one.meaning.logarithm_base == np.e]
+    if not any(one.meaning and one.meaning.logarithm_base == DECIMAL for one in logs.values()):
+        return {}
+    story = "is a natural logarithm, where the sheet's other logarithm is to base 10"
+    return {
+        written: Judgement(Verdict.WRONG, None, Cause.CONVENTION, story, written.filled)
+        for written in natural
+        if logs[written].verdict is Verdict.RIGHT
+    }
+
+
 def _stands_between(earlier: Written, last_read: Cell, written: Written) -> bool:
-    """Without formulas to go by, a step may rest on any column with a unit that was calculated before it."""
+    """Without formulas to go by, a step may rest on any column that was calculated before it."""
     first, own, last = ((cell.row, cell.column) for cell in (last_read, earlier.item.cell, written.item.cell))
     is_after_the_readings = earlier.item.cell.sheet != last_read.sheet or first < own
     is_before_it = earlier.item.cell.sheet == written.item.cell.sheet and own < last
-    is_a_quantity = earlier.is_column and earlier.item.unit is not None and not is_steady(earlier.numbers)
+    is_a_quantity = earlier.is_column and not is_steady(earlier.numbers)
     return is_a_quantity and is_after_the_readings and is_before_it
 
 

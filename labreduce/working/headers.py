@@ -55,23 +55,15 @@ _FUNCTION = re.compile(r"\b(?:ln|log|lg|sqrt|sin|cos|tan)(?![a-z])", re.IGNORECA
 _FIRST_SYMBOL = re.compile(r"\(?([A-Za-zµμ]+)")
 
 
-def unit_of(written: Written) -> tuple[float, Dimensions] | None:
-    """The SI value of one unit, and its dimensions; None if the header gives no unit that is known."""
-    item = written.item
-    if item.unit:
-        return item.unit.factor, Dimensions.of(item.unit.dims)
-    if isinstance(item, SheetColumn) and item.is_dimensionless:
-        return 1.0, Dimensions()
-    return None if written.in_si_with_a_root is None else (1.0, written.in_si_with_a_root)
-
-
 def points_for(quantity: Quantity, written: Written) -> float | None:
     """None if the unit rules it out. A header need not say that a theory is one."""
-    unit = unit_of(written)
+    unit = written.unit
     is_a_bare_number = quantity.goes_without_its_unit and unit == (1.0, Dimensions())
     if unit and quantity.dimensions is not None and unit[1] != quantity.dimensions and not is_a_bare_number:
         return None
-    points = points_for_names(quantity.names, written.item)
+    if quantity.names not in written.item.points:
+        written.item.points[quantity.names] = points_for_names(quantity.names, written.item)
+    points = written.item.points[quantity.names]
     if written.item.phrase.says("theory"):
         return points if quantity.is_theory else points + _NOT_A_THEORY
     if written.item.phrase.says("worked"):  # `F calc` may be a theory, and is no reading
@@ -92,7 +84,7 @@ def formulas_in(written: Written, symbols: Mapping[str, str]) -> Iterator[Header
     item = written.item
     name = item.table.headers[item.position].name if isinstance(item, SheetColumn) else written.header
     unit = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
-    texts = [name, f"{name}({unit})", f"{name}/{unit}"] if unit and unit_of(written) is None else [name]
+    texts = [name, f"{name}({unit})", f"{name}/{unit}"] if unit and written.unit is None else [name]
     for text in map(_without_a_unit, texts):
         words = _with_whole_names(_plain(text.rpartition("=")[2]).split(), symbols)
         for start in range(len(words)):

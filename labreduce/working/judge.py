@@ -22,9 +22,10 @@ from labreduce.working.agreement import (
     Numbers,
     is_too_rough,
     rows_that_agree,
+    share_rounded,
     typical_ratio,
 )
-from labreduce.working.headers import NAMED_IN_WORDS, unit_of
+from labreduce.working.headers import NAMED_IN_WORDS
 from labreduce.working.meanings import Meaning
 from labreduce.working.mistakes import Mistake, Mistakes
 from labreduce.working.quantities import Catalogue, Method
@@ -38,6 +39,7 @@ _CLEARLY_OFF = Allowance(in_all=FAIR.in_all, in_each=0.02)
 _FAR_OFF, _VERY_FAR_OFF = 1.6, 5.0  # factors that no other valid method would give, for a name with one sense or more
 _FEWEST_GOOD_ROWS = 3  # beside a cell that is called mistyped
 _SHARE_OF_GOOD_ROWS = 0.6
+_TO_THREE_FIGURES = 0.005  # rounded any further, a measured value may be the theory's by chance
 _FEWEST_ROWS = 3  # for a column that its header does not name
 
 
@@ -74,6 +76,8 @@ class Judge:
         The student's values so far, in SI; and for each that is wrong, the header of the step where the mistake began.
     unchecked
         The header of each of those values that no method here gives.
+    rounding
+        The most by which each was rounded, as a share of its value.
     """
 
     catalogue: Catalogue
@@ -81,6 +85,7 @@ class Judge:
     own: Values = field(default_factory=dict)
     wrong: dict[str, str] = field(default_factory=dict)
     unchecked: dict[str, str] = field(default_factory=dict)
+    rounding: dict[str, float] = field(default_factory=dict)
 
     @np.errstate(all="ignore")
     def judge(self, written: Written, meanings: Sequence[Meaning]) -> Judgement:
@@ -95,6 +100,7 @@ class Judge:
             or (self._as_unnamed(written, meanings) if is_only_a_symbol else None)
             or self._as_mistaken(written, named)
             or self._as_unnamed(written, meanings)
+            or self._in_every_row(written, [one for one in meanings if one.is_named and one not in named], EXACT)
             or self._far_off(written, meanings, named)
             or Judgement(Verdict.UNCHECKED, next(iter(named), None))
         )
@@ -102,7 +108,7 @@ class Judge:
     def without_mistakes(self) -> "Judge":
         """As if every step so far were right."""
         right = {name: values for name, values in self.own.items() if name not in self.wrong}
-        return Judge(self.catalogue, self.units, right, unchecked=self.unchecked)
+        return Judge(self.catalogue, self.units, right, unchecked=self.unchecked, rounding=self.rounding)
 
     def remember(self, written: Written, judgement: Judgement) -> None:
         """Later steps may rest on it."""
@@ -119,6 +125,7 @@ class Judge:
         ours = self.catalogue.values[name]
         values = np.where(written.filled, np.abs(written.numbers) * scale * np.where(ours < 0, -1, 1), ours)
         self.own[name] = values if written.is_column else values[0]
+        self.rounding[name] = share_rounded(Numbers(written.numbers, written.rounding))
         if judgement.verdict is Verdict.WRONG:
             self.wrong[name] = written.header
         elif judgement.verdict is Verdict.CARRIED:
@@ -130,7 +137,7 @@ class Judge:
 
     def quantities_that_give(self, written: Written, meaning: Meaning, earlier: Written) -> Iterator[str]:
         """The name of each that `earlier` could be, for a valid method to give these values."""
-        dimensions = (unit_of(earlier) or (1.0, Dimensions()))[1]
+        dimensions = (earlier.unit or (1.0, Dimensions()))[1]
         values = np.abs(earlier.in_si if earlier.is_column else earlier.in_si[0])
         for name in self._behind(meaning, list(self.catalogue.quantities)):
             quantity, ours = self.catalogue.quantities[name], self.catalogue.values[name]
@@ -149,7 +156,13 @@ class Judge:
 
     def _allowing(self, allowance: Allowance, meaning: Meaning) -> Allowance:
         behind = frozenset().union(*map(self.catalogue.behind, meaning.methods))
+        if allowance in (FAIR, _CLEARLY_OFF):
+            allowance = allowance.with_rounding(self._rounding_behind(meaning))
         return allowance if behind.isdisjoint(_FROM_TABLES) else allowance.with_tables()
+
+    def _rounding_behind(self, meaning: Meaning) -> float:
+        """Of the earlier steps, through any of which the student's way may go."""
+        return max((self.rounding[name] for name in self._behind(meaning, list(self.rounding))), default=0.0)
 
     def _earlier_values(self, method: Method) -> Iterator[Values]:
         """The sets of the student's own values that a step may have used: none, all, and those between."""
@@ -251,7 +264,8 @@ class Judge:
 
     def _as_copied_theory(self, written: Written, named: Sequence[Meaning]) -> Judgement | None:
         """A measured friction factor that is 64/Re to the last digit, where the readings give something else."""
-        if written.filled.sum() < _FEWEST_ROWS or any(one.quantity.is_theory for one in named):
+        is_rough = share_rounded(Numbers(written.numbers, written.rounding)) > _TO_THREE_FIGURES
+        if written.filled.sum() < _FEWEST_ROWS or is_rough or any(one.quantity.is_theory for one in named):
             return None
         for meaning in (one for one in named if one.is_said_to_be_measured and one.quantity.name not in self.own):
             theories = [one for one in self.catalogue.quantities.values() if meaning.quantity.name in one.theory_of]

@@ -15,7 +15,7 @@ from labreduce.experiments.one_file.arithmetic import Term
 from labreduce.experiments.one_file.dimensions import Dimensions, dimensions_of
 from labreduce.quantities.units import Unit
 from labreduce.working.agreement import Numbers
-from labreduce.working.headers import NAMED, HeaderFormula, formulas_in, points_for, scale_of_a_power, unit_of
+from labreduce.working.headers import NAMED, HeaderFormula, formulas_in, points_for, scale_of_a_power
 from labreduce.working.quantities import Catalogue, Method, Quantity
 from labreduce.working.records import Cause
 from labreduce.working.written import Written
@@ -24,7 +24,8 @@ _BY_ITS_FORMULA = 4.0  # points
 _ANY_UNIT = tuple(10.0**power for power in (0, -3, -2, -6, 3, -4, -1, -5, 2, 5, 6))  # of a header that gives none
 _PER_CENT = (1.0, 0.01)
 _LOGARITHMS = {"ln": "log10", "log10": "ln"}
-_BASES = {"ln": np.e, "log10": 10.0}
+DECIMAL = 10.0
+_BASES = {"ln": np.e, "log10": DECIMAL}
 _NAMED_WITH_ITS_UNIT = 2.0  # points, as for a part of a name
 _LOGARITHM = re.compile(r"(ln|log_?10|log|lg)", re.IGNORECASE)
 _MOST_NAMES = 4  # in a header's formula
@@ -119,6 +120,8 @@ def meanings_of(written: Written, context: Context) -> list[Meaning]:
     by_name = [
         one for quantity in context.catalogue.quantities.values() for one in _by_name(written, quantity, context)
     ]
+    if written.item.phrase.says("error"):  # `Error in Cd` is not that coefficient
+        return by_formula
     if is_a_function:  # `log Q` is not the flow
         by_name = [
             one
@@ -127,7 +130,7 @@ def meanings_of(written: Written, context: Context) -> list[Meaning]:
             for one in by_name
         ]
     meanings = sorted([*by_formula, *by_name, *_logarithms(written, context)], key=lambda meaning: -meaning.points)
-    if meanings and unit_of(written) and _NAMED_WITH_ITS_UNIT <= meanings[0].points < NAMED and not is_a_function:
+    if meanings and written.unit and _NAMED_WITH_ITS_UNIT <= meanings[0].points < NAMED and not is_a_function:
         return [replace(one, points=NAMED) if one.points == meanings[0].points else one for one in meanings]
     return meanings
 
@@ -150,7 +153,7 @@ def is_a_step(written: Written, context: Context) -> bool:
 
 def meaning_as(written: Written, quantity: Quantity) -> Meaning:
     """Where a later step shows what a column is, and its header does not."""
-    unit = unit_of(written)
+    unit = written.unit
     return Meaning(quantity=quantity, methods=quantity.methods, scales=[unit[0] if unit else 1.0], points=NAMED)
 
 
@@ -162,7 +165,7 @@ def _by_name(written: Written, quantity: Quantity, context: Context) -> Iterator
         or (np.ndim(context.catalogue.values[quantity.name]) and not written.is_column)
     ):
         return
-    unit = unit_of(written)
+    unit = written.unit
     is_a_number = quantity.dimensions == Dimensions() or quantity.goes_without_its_unit
     itself = Method((quantity.name,), lambda value: value)
     methods = [one for one in quantity.methods if written.is_column or not np.ndim(context.catalogue.by(one, {}))]
@@ -190,7 +193,7 @@ def _table_says(written: Written, words: Sequence[str]) -> bool:
     """Whether any header of its table has one of them, unless its own names the other convention."""
     item = written.item
     headers = [str(header) for header in item.table.headers] if isinstance(item, SheetColumn) else [written.header]
-    return any(word in header.lower() for word in words for header in headers) and not item.phrase.says("fanning")
+    return any(word in f"{header.lower()} " for word in words for header in headers) and not item.phrase.says("fanning")
 
 
 def _times(method: Method, factor: float) -> Method:
@@ -206,12 +209,13 @@ def _by_formula(written: Written, formula: HeaderFormula, context: Context) -> I
     own = None
     with suppress(InputError):  # a logarithm is taken in whatever unit is at hand
         own = dimensions_of(term, {name: quantities[name].dimensions or Dimensions() for name in term.names})
-    unit = unit_of(written)
+    unit = written.unit
     if unit and own is not None and unit[1] != own:
         return
     scale = unit[0] if unit and own is not None else scale_of_a_power(written, own) if own else None
     other_base = _in_the_other_base(term)
     is_of_an_angle = any(quantities[name].is_an_angle for name in term.names)
+    is_of_an_unknown_column = term.operation in _BASES and not set(context.own_symbols.values()) >= set(term.names)
     misreadings = []
     if other_base != term and not formula.says_log:
         story = "takes the logarithm to the wrong base: ln is the natural one, and log10 the one to base 10"
@@ -223,7 +227,7 @@ def _by_formula(written: Written, formula: HeaderFormula, context: Context) -> I
             quantity=Quantity(name=str(meant), noun=noun, names=(), dimensions=own, methods=methods),
             methods=methods,
             scales=[scale or 1.0],
-            points=_BY_ITS_FORMULA,
+            points=NAMED if is_of_an_unknown_column else _BY_ITS_FORMULA,
             misreadings=misreadings,
             logarithm_base=_BASES.get(meant.operation),
         )

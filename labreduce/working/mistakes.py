@@ -171,6 +171,10 @@ class Mistakes:
         yield Mistake(Cause.FORMULA, "has its fraction upside down", 1 / self._right)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._right**2)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._without_its_root())
+        if "gravity" in self._names:
+            yield Mistake(
+                Cause.FORMULA, "lacks the square root of 2g", self._right * np.sqrt(2 * self._value("gravity"))
+            )
         for name in self._names:
             value, noun = self._value(name), self._noun(name)
             if self.catalogue.quantities[name].is_an_angle:

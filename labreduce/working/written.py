@@ -73,6 +73,15 @@ class Written:
     def filled(self) -> Mask:
         return np.isfinite(self.numbers)
 
+    @cached_property
+    def unit(self) -> tuple[float, Dimensions] | None:
+        """The SI value of one unit, and its dimensions; None if the header gives no unit that is known."""
+        if self.item.unit:
+            return self.item.unit.factor, Dimensions.of(self.item.unit.dims)
+        if isinstance(self.item, SheetColumn) and self.item.is_dimensionless:
+            return 1.0, Dimensions()
+        return None if self.in_si_with_a_root is None else (1.0, self.in_si_with_a_root)
+
     @property
     def filled_cells(self) -> list[Cell]:
         return [cell for cell, is_filled in zip(self.places, self.filled, strict=True) if cell and is_filled]
@@ -168,11 +177,14 @@ class Workbook:
 
     def summaries_under(self, columns: Sequence[Written]) -> Iterator[tuple[Written, Written]]:
         """Each cell in a row that is labelled as a mean, with the column over it."""
+        mean_rows: dict[int, list[int]] = {}
         for written in columns:
             if not isinstance(written.item, SheetColumn):
                 continue
             table = written.item.table
-            for row in self._mean_rows(table):
+            if id(table) not in mean_rows:
+                mean_rows[id(table)] = self._mean_rows(table)
+            for row in mean_rows[id(table)]:
                 cell = column_over(written.item, np.array([row]))
                 if cell.filled.all():
                     yield replace(cell, header=f"Mean of {written.header}", is_a_summary=True), written
