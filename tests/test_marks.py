@@ -48,6 +48,11 @@ def test_a_wrong_unit_in_a_header_costs_once(mark):
     assert marked.marks["Group 3"] == 90 and "the head is in mm, not cm" in marked.note("Group 3")
 
 
+def test_a_column_is_called_what_the_sheet_calls_it(mark):
+    marked = mark(by_group(bare(readings(1), head="Water level (cm)")))
+    assert all("the 'Water level' is in mm, not cm" in text for text in (marked.summary, marked.note("Group 1")))
+
+
 @pytest.mark.parametrize("volume", ["10 L", "90 L"])
 def test_a_fault_in_the_config_costs_nothing_and_goes_to_no_student(mark, volume):
     marked = mark(by_group(*map(worked, (1, 2, 3))), rig=RIG.replace("100 L", volume))

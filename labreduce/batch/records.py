@@ -4,8 +4,9 @@ import csv
 import datetime
 import io
 import json
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,9 @@ import numpy as np
 from labreduce.batch.dates import When, when_of
 from labreduce.batch.sessions import Session, Status
 from labreduce.declare import Experiment, Output
-from labreduce.declare.findings import Finding
+from labreduce.declare.findings import Finding, Slip
 from labreduce.detect.conflicts import _OWN_VALUE_IS_USED
-from labreduce.errors import InputError
+from labreduce.errors import InputError, quoted
 from labreduce.experiments import experiment_from_text, get_experiment
 from labreduce.limits import CONFIG_BYTES, MEGABYTE
 from labreduce.quantities import kinds
@@ -27,6 +28,8 @@ from labreduce.working.records import CheckedStep
 
 # What the class summary needs of each session's results.json.
 
+_UNIT_OF_A_HEADER = re.compile(r" *\([^()]*\)$")
+_WORD = re.compile(r"[^\W\d_]{4}")
 _FEWEST_ROWS_TO_MATCH = 3  # fewer readings than this could be the same by chance
 
 
@@ -184,10 +187,23 @@ def _record(session: Session, folder: Path) -> SessionRecord:
         setup=_setup_in_words(data["setup"], declaration) if declaration else data["title"],
         when=when,
         results=results,
-        findings=[Finding.from_json(finding) for finding in data["findings"]],
+        findings=[_in_the_sheets_words(Finding.from_json(finding), declaration) for finding in data["findings"]],
         steps=[CheckedStep.from_json(step) for step in data.get("working", ())],
         readings_hash=data["provenance"].get("readings_sha256", "") if has_enough_rows else "",
     )
+
+
+def _in_the_sheets_words(finding: Finding, declaration: Experiment | None) -> Finding:
+    """A sheet with a column `Head loss` has none for the pressure drop. A symbol is not used as a name."""
+
+    def reworded(mistake: Slip) -> Slip:
+        item = declaration.input.get(mistake.inputs[0]) if declaration and len(mistake.inputs) == 1 else None
+        header = _UNIT_OF_A_HEADER.sub("", mistake.column or "")
+        if item is None or not _WORD.search(header) or item.noun.casefold() in header.casefold():
+            return mistake
+        return replace(mistake, summary=mistake.summary.replace(item.phrase, f"the {quoted(header)}", 1))
+
+    return replace(finding, slips=tuple(map(reworded, finding.slips))) if finding.slips else finding
 
 
 def _setup_in_words(choices: dict[str, str], declaration: Experiment) -> str:
