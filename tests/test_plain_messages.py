@@ -4,6 +4,7 @@ import pytest
 
 import labreduce
 from labreduce.declare.messages import without_config_advice
+from tests.helpers import prose, weir
 
 
 @pytest.mark.parametrize(
@@ -37,3 +38,10 @@ def test_the_terminal_has_the_key_and_the_report_has_only_the_words():
     assert "It stays in the fit: correct it, or leave it out." in body
     assert "outside the chosen range: shear rate" in body
     assert "`" not in body
+
+
+def test_statistics_stay_in_the_appendix_even_when_a_finding_rests_on_them():
+    results = weir(columns={"time": {"uncertainty": "0.05 %"}})  # the readings scatter by 0.4 %
+    body, _, appendix = prose(results).partition("## Appendix")
+    assert "times as much as the reading uncertainties allow" in body
+    assert all(words in appendix and words not in body for words in ("χ²", "of freedom", "SHA-256"))

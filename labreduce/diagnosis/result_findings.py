@@ -13,7 +13,7 @@ from labreduce.declare.findings import Finding, note, warning, warning_if
 from labreduce.diagnosis.corrections import usual_factors, wrong_units
 from labreduce.diagnosis.trials import FAILURES, Trials
 from labreduce.diagnosis.wording import wording
-from labreduce.errors import counted, listing, quoted
+from labreduce.errors import listing, quoted
 from labreduce.fitting.covariance import ALPHA
 from labreduce.fitting.estimate import ErrorKind, Estimate, WhyUnknown
 from labreduce.fitting.fit import Fit
@@ -154,10 +154,9 @@ def _excess_scatter(fits: Sequence[Fit]) -> Iterator[Finding]:
         yield warning_if(
             least < _SURE_EXCESS,
             "excess_scatter",
-            f"The rows scatter {significant(fit.scale_factor, 2)} times as much as the reading uncertainties allow "
-            f"(χ² = {significant(fit.chi2, 3)} on {counted(fit.residual_dof, 'degree')} of freedom), so the "
-            "uncertainty of the result is increased to match. Usually an uncertainty is too small or missing, or the "
-            "law does not describe the readings exactly.",
+            f"The rows scatter {significant(fit.scale_factor, 2)} times as much as the reading uncertainties allow, "
+            "so the uncertainty of the result is increased to match. Usually an uncertainty is too small or missing, "
+            "or the law does not describe the readings exactly.",
         )
     elif any(fit.from_repeats for fit in fits):
         yield note(
