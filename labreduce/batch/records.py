@@ -16,7 +16,7 @@ from labreduce.batch.dates import When, when_of
 from labreduce.batch.sessions import Session, Status
 from labreduce.declare import Experiment, Output
 from labreduce.declare.findings import Finding, Slip
-from labreduce.detect.conflicts import _OWN_VALUE_IS_USED
+from labreduce.detect.conflicts import OWN_VALUE_IS_USED
 from labreduce.errors import InputError, quoted
 from labreduce.experiments import experiment_from_text, get_experiment
 from labreduce.limits import CONFIG_BYTES, MEGABYTE
@@ -145,7 +145,7 @@ class SessionRecord:
     @property
     def conflicts(self) -> list[Finding]:
         """The findings that a value of the config was used in place of the sheet's."""
-        return [finding for finding in self.findings if _OWN_VALUE_IS_USED in finding.message]
+        return [finding for finding in self.findings if OWN_VALUE_IS_USED in finding.message]
 
     @property
     def main_results(self) -> list[SessionResult]:

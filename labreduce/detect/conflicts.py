@@ -17,7 +17,7 @@ from labreduce.errors import InputError, listing, quoted
 from labreduce.quantities.arrays import Array
 from labreduce.quantities.quantity import Quantity, parse_quantity
 
-_OWN_VALUE_IS_USED = "The value that was set is used."
+OWN_VALUE_IS_USED = "The value that was set is used."
 
 
 def conflicts(curve: SheetCurve) -> Iterator[Finding]:
@@ -121,7 +121,7 @@ def _told(role: Role, statement: str, stated: Quantity, found: Sequence[tuple[Ca
         return
     differs = not any(agrees(role.item, stated.value, one) for one in typical)
     on_the_sheet = listing(candidate for candidate, _ in found)
-    yield warning_if(differs, "input_conflict", f"{statement}, and the sheet has {on_the_sheet}. {_OWN_VALUE_IS_USED}")
+    yield warning_if(differs, "input_conflict", f"{statement}, and the sheet has {on_the_sheet}. {OWN_VALUE_IS_USED}")
 
 
 def _quantity(text: str | None) -> Quantity | None:

@@ -192,7 +192,8 @@ def _numbers_fit(role: Role, column: SheetColumn) -> bool:
     """Row numbers, ratios and idle channels measure nothing. A datum stays put, and most readings keep their sign."""
     if column.is_a_count and role.item.kind is not kinds.TEXT:
         return False
-    if role.item.kind.si and column.is_dimensionless:
+    is_a_coefficient = column.unit is None and column.phrase.says("coefficient") and "coefficient" not in role.nouns
+    if role.item.kind.si and (column.is_dimensionless or is_a_coefficient):
         return False
     if role.steady and not is_steady(column.si):
         return False

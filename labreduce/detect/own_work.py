@@ -5,6 +5,7 @@ from dataclasses import replace
 from labreduce.detect.candidates import column_candidates, constant_candidates
 from labreduce.detect.curve import Entries, Entry, OwnWork, SheetCurve, entry_of
 from labreduce.detect.scope import Nearness
+from labreduce.detect.working_tables import is_of_one_run
 
 _WORDS_OF_AN_ORDER = 6  # `Model to fit: Herschel-Bulkley`, and not a sentence of discussion
 _OF_A_MUD_REPORT = {"PV", "YP"}  # a note on how those are found names Bingham, whatever is to be fitted
@@ -35,6 +36,7 @@ def _answers(curve: SheetCurve) -> Entries:
     taken = curve.items_in_use()
     furthest = Nearness.LABEL if curve.region.label else Nearness.OWN
     constants = [(rank, one) for rank, one in curve.scope.constants if rank <= furthest and one not in taken]
+    constants = [(rank, one) for rank, one in constants if not is_of_one_run(curve, one)]
     entries = {}
     for name, role in curve.profile.answers.items():
         candidates = constant_candidates(role, constants)

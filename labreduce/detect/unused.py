@@ -14,15 +14,13 @@ from labreduce.detect.curve import Entry, SheetCurve
 from labreduce.detect.evidence import ENOUGH, fit, is_steady, is_worked_out
 from labreduce.detect.layouts import splits_of
 from labreduce.detect.needs import is_a_reading, needs_of
-from labreduce.detect.notes import box_of
 from labreduce.detect.roles import Role
 from labreduce.detect.scope import Nearness
-from labreduce.detect.sheet_items import SheetColumn, SheetConstant
-from labreduce.detect.working_tables import OF_WORKING
+from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.working_tables import OF_WORKING, is_of_one_run
 from labreduce.errors import InputError, listing, quoted
 from labreduce.quantities import dimensions
 from labreduce.tables.grid import Cell
-from labreduce.tables.table import Table
 
 _MOST_LISTED = 8
 _MOST_CURVES = 24  # that are looked at; the others have the same columns
@@ -185,18 +183,10 @@ def _unused_constants(curves: Sequence[SheetCurve]) -> dict[str, None]:
         given = [curve.profile.roles[name] for name in curve.stated.constants if name in curve.profile.roles]
         for rank, constant in curve.scope.constants:
             is_open = rank <= Nearness.COMMON and constant.unit and constant.cell not in taken
-            is_working = constant.has_formulas or any(
-                box_of(one).holds(constant.cell) for one in _runs(curve, constant)
-            )
+            is_working = constant.has_formulas or is_of_one_run(curve, constant)
             if is_open and not is_working and all(fit(role, constant) < ENOUGH for role in given):
                 unused[str(constant)] = None
     return unused
-
-
-def _runs(curve: SheetCurve, constant: SheetConstant) -> list[Table]:
-    """The first tables on the constant's sheet that have a row for each of the curve's runs."""
-    tables = curve.scope.tables[:_MOST_CURVES]
-    return [one for one in tables if one.sheet == constant.cell.sheet and len(one) == len(curve.region.table)]
 
 
 def _listed(names: Collection[str]) -> str:

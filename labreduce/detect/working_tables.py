@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from labreduce.detect.curve import SheetCurve
 from labreduce.detect.evidence import is_worked_out
-from labreduce.detect.sheet_items import SheetColumn
+from labreduce.detect.notes import box_of
+from labreduce.detect.sheet_items import SheetColumn, SheetConstant
 from labreduce.detect.survey import Survey
 
 OF_WORKING = ("function", "theory", "error", "mean", "reynolds", "froude", "coefficient", "efficiency", "fit")
@@ -35,3 +37,9 @@ def _looks_calculated(survey: Survey, number: int) -> bool:
     is_titled_so = any(survey.lexicon.read(name).says("worked") for name in survey.tables[number].names)
     has_a_result = any(column.unit is None and column.phrase.says(*OF_WORKING) for column in columns)
     return is_titled_so or has_a_result or all(map(is_worked_out, columns))
+
+
+def is_of_one_run(curve: SheetCurve, constant: SheetConstant) -> bool:
+    """Whether it is a cell of another table that has a row for each of the curve's runs."""
+    tables = [one for one in curve.scope.tables[:_MOST_TABLES] if one.sheet == constant.cell.sheet]
+    return any(len(one) == len(curve.region.table) and box_of(one).holds(constant.cell) for one in tables)

@@ -106,11 +106,13 @@ def _without_a_unit(header: str) -> str:
 
 def _with_whole_names(words: list[str], symbols: Mapping[str, str]) -> list[str]:
     """`ln shear rate` is of one quantity, and no product of two."""
-    for start in range(len(words) - 1):
-        whole = "".join(words[start:])
-        if symbol_key(whole.strip("()")) in symbols:
-            return [*words[:start], whole]
-    return words
+    joined: list[str] = []
+    while words:
+        is_a_name = [symbol_key("".join(words[:count]).strip("()")) in symbols for count in range(1, len(words) + 1)]
+        count = len(is_a_name) - is_a_name[::-1].index(True) if any(is_a_name) else 1
+        joined.append("_".join(word.strip("_") for word in words[:count]))
+        words = words[count:]
+    return joined
 
 
 def _plain(text: str) -> str:

@@ -171,6 +171,7 @@ class Mistakes:
         yield Mistake(Cause.FORMULA, "has its fraction upside down", 1 / self._right)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._right**2)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._without_its_root())
+        yield Mistake(Cause.FORMULA, "takes a square root in place of a cube root", self._right**1.5)
         if "gravity" in self._names:
             yield Mistake(
                 Cause.FORMULA, "lacks the square root of 2g", self._right * np.sqrt(2 * self._value("gravity"))

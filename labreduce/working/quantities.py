@@ -144,7 +144,7 @@ def catalogue_of(part: Part, group: Group, experiment: Experiment, fluid: str) -
     for formula in _other_formulas(catalogue, experiment, group):
         method = Method(formula.arguments, formula.function)
         catalogue.add(replace(_quantity(variables[formula.name]), methods=(method,)))
-    for name, written in _steps_of(experiment).items():
+    for name, written in declared_steps(experiment).items():
         _add_step(catalogue, name, written)
     return catalogue
 
@@ -178,7 +178,7 @@ def _dimensions(unit: str) -> Dimensions:
     return read_unit(unit)[1]
 
 
-def _steps_of(experiment: Experiment) -> dict[str, dict[str, Any]]:
+def declared_steps(experiment: Experiment) -> dict[str, dict[str, Any]]:
     """The shared ones and the experiment's own, which replace them field by field and come first."""
     path = experiment.folder and experiment.folder / "words.toml"
     own = words_file(path).get("steps", {}) if path and path.is_file() else {}

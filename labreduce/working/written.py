@@ -16,6 +16,7 @@ from labreduce.detect.sheet_items import SheetColumn, SheetConstant, SheetItem
 from labreduce.detect.survey import Survey
 from labreduce.errors import InputError
 from labreduce.experiments.one_file.dimensions import Dimensions, read_unit
+from labreduce.quantities import dimensions
 from labreduce.quantities.arrays import Array, Index, Mask
 from labreduce.quantities.numbers import last_place
 from labreduce.tables.data_files import Contents
@@ -32,6 +33,7 @@ _WORD_AS_A_SUBSCRIPT = re.compile(
 )
 _UNIT_WITH_A_ROOT = re.compile(r"\s[(\[]((?:[ms/]|\^\(?[\d./]+\)?)+)[)\]]$")
 _NO_PART_OF_A_LABEL = re.compile(r" (-|Pa[ .·]?s\^?n)$")  # units that stand in the next cell
+_SUBSCRIPT_LIKE_A_UNIT = re.compile(r"\b(?:[A-Za-z]_[A-Za-z]|Cc)$")  # `K_L` is not in litres
 _BARE_FRACTION = re.compile(r"\^(\d/\d)")
 _OF_A_BAND = frozenset({"worked", "actual", "reading", "filler", "table"})
 _FEWEST_ROWS = 2  # of a table of working; a shorter one holds single values
@@ -223,15 +225,20 @@ def _as_typed(column: SheetColumn) -> str:
 def _dimensions_with_a_root(column: SheetColumn) -> Dimensions | None:
     match = None if column.unit else _UNIT_WITH_A_ROOT.search(column.label)
     with suppress(InputError):
-        unit, dimensions = read_unit(_BARE_FRACTION.sub(r"^(\1)", match[1]) if match else "")
-        return dimensions if unit is None else None
+        unit, own = read_unit(_BARE_FRACTION.sub(r"^(\1)", match[1]) if match else "")
+        return own if unit is None else None
     return None
 
 
 def _with_a_plain_name(column: SheetColumn) -> SheetColumn:
     """`Qideal` as `Q ideal`; without a heading over several columns, or a unit that has a root."""
+    subscript = _SUBSCRIPT_LIKE_A_UNIT.search(_as_typed(column))
+    if subscript and column.unit and subscript[0].endswith(column.unit.text):
+        return replace(column, unit=None, phrase=lexicon_with({}).read(_as_typed(column)))
     text = column.phrase.text.removeprefix(_band_over(column)).strip()
     text = _WORD_AS_A_SUBSCRIPT.sub(r"\1 \2", _UNIT_WITH_A_ROOT.sub("", text))
+    if column.unit and column.unit.dims == dimensions.VELOCITY:  # `U_t` is then no uncertainty
+        text = re.sub(r"^[uU]_", "V_", text)
     return column if text in ("", column.phrase.text) else replace(column, phrase=lexicon_with({}).read(text))
 
 
