@@ -5,6 +5,7 @@ Run: python -m benchmarks.loggers coverage [--sessions N] [--rig NAME]
 """
 
 import argparse
+import compileall
 import sys
 import tempfile
 from pathlib import Path
@@ -77,6 +78,7 @@ def write_logs(folder: Path, files: int, samples: int) -> Path:
 
 def speed(args: argparse.Namespace) -> None:
     """Whole commands, from the start of Python to the written report."""
+    compileall.compile_dir(Path(__file__).parents[1] / "labreduce", quiet=1)  # as an installer does
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for files in (FEW_FILES, args.files):
@@ -85,7 +87,16 @@ def speed(args: argparse.Namespace) -> None:
             for _ in range(REPEATS):
                 theirs.append(usage(sys.executable, "-c", READ_CSV, folder))
                 ours.append(
-                    usage(sys.executable, "-m", "labreduce", "run", folder, *SPHERE_OPTIONS, "--out", scratch / "out")
+                    usage(
+                        sys.executable,
+                        "-m",
+                        "labreduce",
+                        "run",
+                        folder,
+                        *SPHERE_OPTIONS,
+                        "--out",
+                        scratch / f"out-{files}",
+                    )
                 )
             seconds, read_csv = (median(one.seconds for one in runs) for runs in (ours, theirs))
             size = sum(path.stat().st_size for path in folder.iterdir()) / 1e6

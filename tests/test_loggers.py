@@ -237,6 +237,8 @@ def test_two_bodies_in_one_folder_are_two_curves(tmp_path, rng):
         ("speed_12_m_s_run3.csv", [("speed", 12, "m/s")]),
         ("V12ms.csv", [("V", 12, "m/s")]),
         ("every_12ms.csv", []),
+        ("12ms.csv", [("", 12, "")]),
+        ("U=14 m per s.csv", [("U", 14, "m/s")]),
         ("0.080_iw.txt", [("", 0.08, "inH2O")]),
         ("2026-03-04_alpha_-4deg_U20mps.csv", [("alpha", -4, "deg"), ("U", 20, "m/s")]),
         ("alpha_m4deg.csv", [("alpha", -4, "deg")]),

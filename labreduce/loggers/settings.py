@@ -65,7 +65,7 @@ _DATE_OR_TIME = re.compile(
 _NUMBER = re.compile(r"(?:(?P<minus>(?<![^\W_])-|neg_?|minus_?)|(?P<dash>-))?(?P<number>\d+(?:[.,p]\d+)?)")
 _WORD = re.compile(r"[^\W\d_]+")
 _UNIT_WORDS = re.compile(
-    r"[ _-]?(?P<first>[^\W\d_]++(?:2[oO]|3[hs]?)?|%|°[CF]?)(?!\d)(?:[ _-](?P<per>s|min|h)(?![^\W_]))?"
+    r"[ _-]?(?P<first>[^\W\d_]++(?:2[oO]|3[hs]?)?|%|°[CF]?)(?!\d)(?:[ _-](?:per[ _-])?(?P<per>s|min|h)(?![^\W_]))?"
 )
 _SPELLINGS = {
     "mps": "m/s",
@@ -75,6 +75,8 @@ _SPELLINGS = {
     "lps": "L/s",
     "lpm": "L/min",
     "lph": "L/h",
+    "mlps": "mL/s",
+    "mlpm": "mL/min",
     "lmin": "L/min",
     "iw": "inH2O",
     "inwc": "inH2O",
@@ -123,6 +125,8 @@ def _unit_after(text: str, start: int, label: str) -> tuple[str, int]:
     if words["per"] and _is_a_setting_unit(f"{first}/{words['per']}"):
         return f"{first}/{words['per']}", words.end()
     is_a_speed = name_key(label) in _SYMBOLS_OF_SPEED or phrase_of(label).says("speed", "air")
+    if first == "ms" and not label:  # it is asked for
+        return "", words.end("first")
     unit = "m/s" if first == "ms" and is_a_speed else _SPELLINGS.get(first.casefold(), first)
     is_the_next_label = words.start("first") > start and len(first) == 1 and re.match(r"[ _-]?\d", rest)
     return (unit, words.end("first")) if _is_a_setting_unit(unit) and not is_the_next_label else ("", start)
