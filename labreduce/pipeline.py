@@ -21,7 +21,15 @@ from labreduce.diagnosis.diagnose import diagnose
 from labreduce.errors import InputError
 from labreduce.experiments import experiment_of, is_a_file_name
 from labreduce.limits import FILE_BYTES
-from labreduce.loggers import LoggerFile, is_folder, open_file, open_folder, picks_lines, read_data
+from labreduce.loggers import (
+    LoggerFile,
+    correlated_residuals,
+    is_folder,
+    open_file,
+    open_folder,
+    picks_lines,
+    read_data,
+)
 from labreduce.report.compose import compose, shown_results
 from labreduce.report.logs import points_json, runs_of, with_logs
 from labreduce.report.own_text import read_own_text
@@ -90,7 +98,7 @@ def reduce(tree: Tree, reader: Reader, data: Data = None, draws: int = 0) -> Res
     own_text = read_own_text(dataset.sheet.config.settings, tree, reader)
     analysis = analyse(dataset, draws)
     diagnose(analysis)
-    analysis.findings += own_text.findings
+    analysis.findings += [*correlated_residuals(analysis), *own_text.findings]
     working = checked_steps(analysis, reader, data if isinstance(data, DataFile) else None)
     stored = results_json(analysis, reader) | {"working": plain([step.to_json() for step in working])}
     logs = runs_of(dataset)

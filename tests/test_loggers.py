@@ -454,6 +454,29 @@ def test_a_rheometers_sweep_keeps_every_row(tmp_path, rng, rate):
     assert (results["n"].value, used(results)) == (near(0.5, 0.003), 300)
 
 
+@pytest.mark.parametrize(("correlation", "warnings"), [(0.0, set()), (0.9, {"samples_not_averaged"})])
+def test_a_sweep_whose_samples_err_together_is_warned_of(tmp_path, rng, correlation, warnings):
+    speeds = np.linspace(20, 30, 2000)
+    drag = sphere_drag(speeds) * (1 + 0.002 * noise(rng, 2000, correlation))
+    log = write(tmp_path, {"log.csv": csv_text({"Drag (N)": drag, "Air speed (m/s)": speeds})}) / "log.csv"
+    assert codes(sphere(log)) == warnings
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda text: text.replace("Time (s)", "millis"),
+        lambda text: text.replace("Time (s)", "Zeile"),
+        lambda text: text.replace("\n0,", "\nabout 0,"),
+        lambda text: text.replace("\n50,", "\n# valve opened\n50,"),
+    ],
+)
+def test_steps_are_found_whatever_the_clock_is_called_and_with_a_spoilt_line(tmp_path, rng, edit):
+    session = simulated.steps_in_one_log(rng, 0.5, 0.0)
+    results = session._replace(files={"log.csv": edit(session.files["log.csv"])}).run(tmp_path)
+    assert (results["Cd"].value, used(results)) == (near(session.truth, 0.002), 6)
+
+
 def test_readings_in_no_order_keep_every_row(tmp_path, rng):
     speeds = rng.uniform(10, 30, 300)
     log = csv_text({"Drag (N)": sphere_drag(speeds), "Air speed (m/s)": speeds})

@@ -11,6 +11,7 @@ From there on the table is read as any sheet is.
 from labreduce.loggers.configs import picks_lines, read_data
 from labreduce.loggers.files import as_archive, folder_and_choice, showing_progress
 from labreduce.loggers.opening import LoggerFile, are_one_run, is_folder, open_file, open_folder
+from labreduce.loggers.residuals import correlated_residuals
 from labreduce.loggers.run import LoggedRun
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "LoggerFile",
     "are_one_run",
     "as_archive",
+    "correlated_residuals",
     "folder_and_choice",
     "is_folder",
     "open_file",

@@ -60,7 +60,10 @@ def _is_long(log: Summary) -> bool:
 
 
 def _channels(log: Summary) -> list[int]:
-    return [position for position in range(len(log.headers)) if position not in log.clocks]
+    """But for any thermometer, which scatters and drifts whatever the rig does."""
+    others = [position for position, header in enumerate(log.headers) if dimension_of(header) != dimensions.TEMPERATURE]
+    measured = [position for position in range(len(log.headers)) if position not in log.clocks]
+    return [position for position in measured if position in others] or measured
 
 
 def has_noise(log: Summary) -> bool:
@@ -73,7 +76,8 @@ def has_noise(log: Summary) -> bool:
 
 def _is_averaged_alone(log: Summary) -> bool:
     count = len(log.stretches)
-    if not (_is_long(log) and is_steady(log) and has_noise(log)):
+    holds_settings = is_usable(log) if count >= _SEVERAL_STRETCHES else is_steady(log)
+    if not (_is_long(log) and holds_settings and has_noise(log)):
         return False
     if any(phrase_of(header.name).says("shear") for header in log.headers):  # its holds may stand around a sweep
         return count >= _STEPS_OF_A_SWEEP and _longest_gap(log) <= min(len(one.samples) for one in log.stretches)
@@ -92,8 +96,7 @@ def _longest_gap(log: Summary) -> int:
 
 def _is_a_slow_ramp(log: Summary) -> bool:
     """Whether a channel of its first stretch does little but rise or fall, as in the first seconds of a decay."""
-    channels = [one for one in _channels(log) if dimension_of(log.headers[one]) != dimensions.TEMPERATURE]
-    return bool(log.stretches[0].ramps[channels].any())
+    return bool(log.stretches[0].ramps[_channels(log)].any())
 
 
 def _decay_to_one_level(logs: Sequence[Summary]) -> bool:

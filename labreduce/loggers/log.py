@@ -10,6 +10,7 @@ import numpy as np
 from labreduce import limits
 from labreduce.detect.lexicon import Phrase, lexicon_with
 from labreduce.errors import InputError
+from labreduce.loggers.series import without_gaps
 from labreduce.quantities import dimensions
 from labreduce.quantities.arrays import Array, thin
 from labreduce.quantities.dimensions import Dimension
@@ -26,6 +27,7 @@ _EVEN_STEPS = 0.9  # of a counter's steps are within `_EVEN` of their median
 _EVEN = 0.01
 _TICKS_COMPARED = 10
 _JITTER = 0.25  # of the usual step
+_STAMP = re.compile(r"(?i)stamp|millis|micros|uptime|epoch|unix")
 _COUNTER = re.compile(r"(?i)|[intk#]|x_?value|index|samples?|scans?|counts?|record|(?:sample|scan) ?(?:no\.?|number|#)")
 
 
@@ -80,6 +82,7 @@ class Log:
         """The time of each sample from the first, if a clock has a unit and never goes back."""
         for position in self.clocks:
             unit, times = known_unit(self.headers[position].unit or ""), self.columns[position]
+            times = times if np.isfinite(times.sum()) else without_gaps(times)
             if unit and unit.dims == dimensions.TIME and (times[1:] >= times[:-1]).all():
                 return (times - times[0]) * unit.factor
         return None
@@ -104,11 +107,11 @@ class Log:
         steps = steps[np.isfinite(steps)]
         if not len(steps) or np.mean(steps >= 0) < _FORWARDS or np.mean(steps > 0) < _TICKING:
             return False
-        if dimension == dimensions.TIME or phrase_of(header.name).says("time"):
+        if dimension == dimensions.TIME or phrase_of(header.name).says("time") or _STAMP.search(header.name):
             return True
         usual = np.median(steps)
         is_even = usual > 0 and np.mean(np.abs(steps - usual) <= _EVEN * usual) >= _EVEN_STEPS
-        return bool(is_even and _COUNTER.fullmatch(header.name))
+        return bool(is_even and (position == 0 or _COUNTER.fullmatch(header.name)))
 
     def as_grid(self, sheet: str = "") -> Grid:
         """As a sheet with a row for each sample."""

@@ -244,6 +244,8 @@ def _first_sample(lines: Sequence[str], separator: str, usual: Sequence[str]) ->
 def _header_lines(above: Sequence[list[str]], width: int) -> list[int]:
     """The names over the samples, with any row of units. A rule or an empty line may stand under them."""
     lines = [number for number, cells in enumerate(above) if any(re.search(r"\w", cell) for cell in cells)]
+    while len(lines) > 1 and sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in above[lines[-1]]) > width / 2:
+        lines.pop()  # a first sample that was spoilt
 
     def names_the_columns(line: int) -> bool:
         marks = [mark_cell(cell) for cell in above[line]]
