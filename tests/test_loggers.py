@@ -126,6 +126,13 @@ def test_no_position_is_lost_where_a_wake_is_turbulent(seed):
     assert [position[stretch].mean() for stretch in found] == pytest.approx(np.linspace(-45, 45, 19))
 
 
+def test_a_tunnel_that_wanders_at_one_position_makes_no_second_point(rng):
+    position = np.repeat(np.arange(8.0), 200)
+    pitot = 100 + 2 * (np.arange(len(position)) > 700) + 0.1 * noise(rng, len(position), 0)
+    found = steady_stretches(np.array([position, pitot]), LeastStep(np.array([0.01, 0]), np.array([0, 0.005])))
+    assert [position[stretch].mean() for stretch in found] == list(range(8))
+
+
 def test_a_spike_does_not_part_a_stretch_and_an_overshoot_is_left_out(rng):
     after = np.arange(300)
     signal = np.concatenate([np.ones(300), 2 - np.exp(-after / 15) * np.cos(after / 3)]) + 0.005 * noise(rng, 600, 0)

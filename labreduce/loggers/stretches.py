@@ -39,11 +39,16 @@ _SETTLED = 0.2  # of the least step that matters: a channel that is nearer than 
 _SETTLING_MARGIN = 1.4  # times as long as a transient can be seen: its tail goes on beneath the noise
 _BRIEF = 0.2  # of a piece
 _WANDER = 0.04  # of a channel's level
+_POSITIONS_OF_A_TRAVERSE = 5
+_MOST_STEPS = 0.75
 _SHORTEST_SHARE = 0.1  # of the length of the stretch that a typical sample is in
 
 
 class LeastStep(NamedTuple):
-    """The least change of each channel that is a new setting: a size, or a share of its level if that is more."""
+    """The least change of each channel that is a new setting: a size, or a share of its level if that is more.
+
+    A position has only a size.
+    """
 
     size: Array
     share: Array
@@ -63,12 +68,24 @@ def steady_stretches(samples: Array, least: LeastStep) -> list[range]:
         noise = _noise(samples)
         pieces = _joined(samples, _cut(samples, noise, least), noise, least)
         pieces = _joined(samples, [piece for piece in pieces if len(piece) >= FEWEST_SAMPLES], noise, least)
+        if _is_a_traverse(samples, pieces, least):
+            pieces = _joined(samples, pieces, noise, least._replace(share=np.where(least.share > 0, _WANDER, 0.0)))
     moves = np.ptp(samples, axis=1) > _MORE_THAN_NOISE * noise.mean(axis=1)  # an idle channel has no transients
     moving = (samples[moves], noise[moves], LeastStep(least.size[moves], least.share[moves]))
     settled = [_without_transients(piece, *moving) for piece in pieces]
     lengths = [len(stretch) for stretch in settled]
     typical = np.median(np.repeat(lengths, lengths)) if len(lengths) > 1 and any(lengths) else 0
     return [stretch for stretch in settled if len(stretch) >= max(FEWEST_SAMPLES / 2, _SHORTEST_SHARE * typical)]
+
+
+def _is_a_traverse(samples: Array, pieces: list[range], least: LeastStep) -> bool:
+    """Whether a position changes at most of the steps. At one position, the other channels may then wander."""
+    if len(pieces) < _POSITIONS_OF_A_TRAVERSE:
+        return False
+    is_a_position = least.share == 0
+    levels = np.array([np.median(samples[is_a_position, piece.start : piece.stop], axis=1) for piece in pieces])
+    moves = np.abs(np.diff(levels, axis=0)) > least.size[is_a_position]
+    return bool((moves.mean(axis=0) > _MOST_STEPS).any())
 
 
 def _windows(samples: Array, width: int) -> Array:
