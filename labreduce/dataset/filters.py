@@ -285,7 +285,7 @@ def summary_rows(table: Table) -> Mask:
             summaries[start + offset] = True
         elif _EXTREME.fullmatch(label):
             extremes.append(start + offset)
-    if summaries.mean() >= 0.5:  # then it names the samples
+    if 2 * summaries.sum() >= len(summaries):  # then it names the samples
         summaries[:] = False
     summaries |= _summaries_by_arithmetic(table, summaries)
     if extremes:

@@ -27,6 +27,7 @@ _WATER = "998 kg/m^3"
 _AIR = "1.2 kg/m^3"  # over the water in the inverted U that two piezometers make
 _NO_MANOMETERS = ("atmosphere", "temperature")  # a barometer and a thermometer hold mercury too
 _HEAVY = 10_000.0  # kg/m³
+_AS_FOR_MERCURY = (12.0, 14.0)
 _SAME_HEAD = 0.05
 _HEIGHT_SYMBOL = re.compile(r"[dD]?[hHx]\d?")
 
@@ -185,6 +186,10 @@ def _shows_another_liquid(curve: SheetCurve, candidate: Candidate) -> bool:
     multipliers = [
         ratio for source, ratio in candidate.restated.items() if source.unit and candidate.first.is_like(source)
     ]
+    if "outlet_diameter" in curve.entries:  # the student's loss then includes the change of velocity head
+        multipliers = [
+            multiplier for multiplier in multipliers if _AS_FOR_MERCURY[0] < abs(multiplier) < _AS_FOR_MERCURY[1]
+        ]
     if not all(map(_is_the_same_head, multipliers)):
         return True
     if curve.fluid_name == WATER and any(scope.remark_on("manometer", liquid) for liquid in OTHER_LIQUIDS):

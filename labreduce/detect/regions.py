@@ -214,7 +214,7 @@ def _numbers_part_curves(labelled: LabelColumn, region: Region, by_role: Familie
     temperatures = [one.si for one in by_role.get("temperature", []) if one.position == labelled.position]
     if temperatures and np.nanmax(temperatures) - np.nanmin(temperatures) < _LEAST_TEMPERATURE_STEP:
         return False
-    if roles and "temperature" not in roles:  # a size of the rig
+    if roles and ("temperature" not in roles or not profile.swept):  # a size of the rig, or a bath's setting
         return True
     swept = swept_columns(profile, by_role)
     if not _sweeps_overlap(labelled, swept) or _is_a_last_digit(labelled, region):

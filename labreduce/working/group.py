@@ -138,7 +138,7 @@ class _Steps:
         shown = self._theories_beside_their_measurements(judged)
         for written, judgement in judged.items():
             if judgement.meaning and judgement.verdict in (Verdict.WRONG, Verdict.UNCHECKED):
-                for earlier in (one for one in judged if one is not written):
+                for earlier in (one for one in judged if self._may_use(written, one)):
                     names = self._judge.quantities_that_give(written, judgement.meaning, earlier)
                     for name in (name for name in names if self._may_be(earlier, judged[earlier], name)):
                         shown.setdefault(earlier, name)
@@ -153,6 +153,12 @@ class _Steps:
             for theory in self._context.catalogue.quantities.values()
             if one.is_theory and one.meaning and one.meaning.quantity.name in measured.intersection(theory.theory_of)
         }
+
+    def _may_use(self, written: Written, other: Written) -> bool:
+        """Without formulas to go by, a bare number is too likely to fit by chance."""
+        if self._wrong_cells.are_known_for(written):
+            return not self._wrong_cells.sources(written).isdisjoint(other.filled_cells)
+        return other is not written and (other.is_column or other.unit is not None)
 
     def _may_be(self, written: Written, judgement: Judgement, name: str) -> bool:
         if judgement.meaning and judgement.meaning.quantity.name == name:

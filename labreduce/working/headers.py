@@ -50,7 +50,7 @@ _LOGARITHMS = {"log": "log10", "lg": "log10", "log_10": "log10"}
 _LONGEST_SYMBOL = 3  # letters, as in `tau`
 _LONGEST_FORMULA = 40  # characters
 _FRACTION_AS_A_POWER = re.compile(r"\^(\d)/2(?![\w.])")  # H^5/2
-_UNIT_AFTER_A_NAME = re.compile(r"(?P<name>.+)(?: /|,| in) (?P<unit>\S+)")
+_UNIT_AFTER_A_NAME = re.compile(r"(?P<name>.+)(?: / ?|, | in )(?P<unit>\S+)")
 _FUNCTION = re.compile(r"\b(?:ln|log|lg|sqrt|sin|cos|tan)(?![a-z])", re.IGNORECASE)
 _FIRST_SYMBOL = re.compile(r"\(?([A-Za-zµμ]+)")
 
@@ -205,7 +205,7 @@ def scale_of_a_power(written: Written, own: Dimensions) -> float | None:
     item = written.item
     text = item.table.headers[item.position].unit if isinstance(item, SheetColumn) else None
     symbol = _FIRST_SYMBOL.match(
-        text or written.header.removeprefix(_without_a_unit(written.header)).rpartition(" ")[2]
+        text or written.header.removeprefix(_without_a_unit(written.header)).rpartition(" ")[2].lstrip("/")
     )
     base = known_unit(symbol[1]) if symbol else None
     if base is None or len(own.powers) != 1:

@@ -321,7 +321,11 @@ class Judge:
 
     def _in_every_row(self, written: Written, named: Sequence[Meaning], allowance: Allowance) -> Judgement | None:
         for meaning in named:
+            number = written.item.phrase.index
+            may_be_its_like = number.isdigit() and not any(name.endswith(number) for name in meaning.quantity.names)
             for method, mistake in self._mistakes(meaning):
+                if may_be_its_like and mistake.is_another_quantity:  # `A2` is an area, but perhaps not ours
+                    continue
                 for scale in meaning.scales if written.is_column or not np.ndim(mistake.gives) else ():
                     if self._rows(written, _Match(meaning, scale, {}, mistake.gives), allowance).all():
                         found = Judgement(Verdict.WRONG, meaning, mistake.cause, mistake.story, written.filled, scale)

@@ -38,6 +38,7 @@ class Mistake(NamedTuple):
     cause: Cause
     story: str
     gives: Real
+    is_another_quantity: bool = False  # it uses one in place of its like
 
 
 @dataclass(frozen=True)
@@ -165,13 +166,14 @@ class Mistakes:
                 ):
                     story = f"uses {self._noun(other.name)} in place of {self._noun(name)}"
                     gives = self._here_or_throughout(name, self._value(other.name))
-                    yield from (Mistake(Cause.REFERENCE, story, one) for one in gives)
+                    yield from (Mistake(Cause.REFERENCE, story, one, is_another_quantity=True) for one in gives)
 
     def _wrong_formulas(self) -> Iterator[Mistake]:
         yield Mistake(Cause.FORMULA, "has its fraction upside down", 1 / self._right)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._right**2)
         yield Mistake(Cause.FORMULA, "lacks a square root", self._without_its_root())
         yield Mistake(Cause.FORMULA, "takes a square root in place of a cube root", self._right**1.5)
+        yield Mistake(Cause.FORMULA, "has the power 3/2 in place of 2/3", self._right**2.25)
         if "gravity" in self._names:
             yield Mistake(
                 Cause.FORMULA, "lacks the square root of 2g", self._right * np.sqrt(2 * self._value("gravity"))
