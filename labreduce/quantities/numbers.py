@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 # Numbers as people type them, in cells and in configs.
@@ -92,6 +93,7 @@ def is_missed(text: str) -> bool:
     return _MISSED.fullmatch(tidy(text)) is not None
 
 
+@lru_cache(maxsize=4096)  # each cell of a small sheet is read several times
 def read_number(text: str) -> Number | None:
     """The number that the text starts with, or None. A stopwatch time such as `1:23.4` is given in seconds."""
     if _PLAIN_DECIMAL.fullmatch(text):

@@ -12,6 +12,7 @@ from labreduce.tables.grid import Cell
 from labreduce.tables.table import Table
 from labreduce.working.formulas import Formulas
 from labreduce.working.group import Found, GroupCheck
+from labreduce.working.readings import positions_used
 from labreduce.working.records import CheckedStep, Verdict
 from labreduce.working.written import Workbook
 
@@ -38,13 +39,26 @@ def check_working(analysis: Analysis, whole_file: Callable[[Table], WholeFile]) 
             by_file.setdefault(table.file, []).append(number)
     found: dict[tuple[str, Cell], list[Found]] = {}
     for file, numbers in list(by_file.items())[:_MOST_GROUPS]:
-        workbook = Workbook(sheet, numbers, *whole_file(sheet.tables[numbers[0]]))
+        whole = whole_file(sheet.tables[numbers[0]])
+        if _has_only_readings(analysis, numbers, whole.contents):
+            continue
+        workbook = Workbook(sheet, numbers, *whole)
         for part in analysis.parts[:_MOST_GROUPS]:
             for number in numbers:
                 if part.group and (sheet.table_of[part.group.rows] == number).any():
                     for one in GroupCheck(analysis, part, part.group, workbook, number).run():
                         found.setdefault((file, one.written.key), []).append(_with_its_formula(one, workbook))
     return [_record(_the_one_that_counts(own), own) for own in found.values()]
+
+
+def _has_only_readings(analysis: Analysis, numbers: Sequence[int], contents: Contents) -> bool:
+    """Whether the file is one bare table, and the results rest on all its columns, as in most archives."""
+    if len(numbers) != 1 or len(contents.sheets) != 1:
+        return False
+    table = analysis.dataset.sheet.tables[numbers[0]]
+    is_all_there_is = contents.sheets[0].height == len(table.header_rows) + len(table)
+    is_all_used = len(set(positions_used(analysis, numbers[0]))) == contents.sheets[0].width
+    return is_all_there_is and is_all_used
 
 
 def _with_its_formula(found: Found, workbook: Workbook) -> Found:
