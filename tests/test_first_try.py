@@ -434,3 +434,28 @@ def test_the_constants_may_leave_only_one_experiment(bare):
 def test_it_is_said_when_no_experiment_fits(bare):
     with refused("No experiment fits", "experiment=NAME"):
         bare("Voltage (V)|Current (A)\n{H}|{Q}", weir_runs())
+
+
+def test_a_reading_that_goes_on_in_a_second_column_with_another_unit(tmp_path):
+    rows = []
+    for flow in (1, 2, 3, 4, 5, 6):  # mL/s, in a bore of 4 mm
+        drop = 128 * 1.002e-3 * flow * 1e-6 / (math.pi * 0.004**4)
+        rows.append(f"{flow},{drop / 1000:.5f},-" if flow > 3 else f"{flow},-,{drop / 9.80665:.3f}")
+    sheet = tmp_path / "pipe.csv"
+    sheet.write_text(PIPE.replace("3 mm", "4 mm") + "Flow,Pressure drop,\nmL/s,kPa,mmH2O\n" + "\n".join(rows), "utf-8")
+    results = labreduce.run_sheet(sheet)
+    assert results.data["rows"]["used"] == 6
+    assert results["laminar_constant"].value == pytest.approx(64, rel=0.005)
+
+
+def test_balls_timed_at_several_temperatures_are_a_curve_for_each(tmp_path):
+    viscosities = {20: 1.4, 30: 0.6, 40: 0.3}
+    rows = [
+        f"{temperature},{size},{0.2 * 18 * viscosity / (6540 * G * (size / 1000) ** 2):.4f}"
+        for temperature, viscosity in viscosities.items()
+        for size in (0.6, 0.8, 0.7, 0.9)
+    ]
+    notes = "Falling sphere\nBall density = 7800 kg/m3\nLiquid density = 1260 kg/m3\nDistance = 20 cm\n\n"
+    (tmp_path / "balls.csv").write_text(notes + "Temperature (°C),Diameter (mm),Time (s)\n" + "\n".join(rows), "utf-8")
+    groups = labreduce.run_sheet(tmp_path / "balls.csv").groups
+    assert [one["viscosity"].value for one in groups.values()] == pytest.approx(list(viscosities.values()), rel=0.01)

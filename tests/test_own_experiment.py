@@ -310,3 +310,23 @@ def test_an_installed_package_adds_an_experiment(installed, cli, tmp_path):
     assert experiments.get_experiment("weir").title != "A spring"
     with refused("no_such_package"):
         experiments.get_experiment("broken")
+
+
+def test_molar_units_and_a_constant_with_a_compound_unit(tmp_path):
+    (tmp_path / "beer.yaml").write_text(
+        "title: Beer's law\n"
+        "inputs:\n"
+        "  concentration: {unit: mol/L}\n"
+        "  absorbance: {unit: ''}\n"
+        "  extinction: {unit: L/(mol cm), constant: true}\n"
+        "fit: absorbance = extinction * path * concentration\n"
+        "results: {path: {unit: cm}}\n"
+    )
+    rows = "".join(f"{micromolar},{5000 * 2 * micromolar * 1e-6:.4f}\n" for micromolar in (10, 20, 40, 80))
+    sheet = tmp_path / "dye.csv"
+    sheet.write_text(f"Extinction = 5000 L/(mol cm)\n\nConcentration (µM),Absorbance\n{rows}", "utf-8")
+    assert labreduce.run_sheet(sheet, experiment=tmp_path / "beer.yaml")["path"].value == pytest.approx(0.02)
+
+    (tmp_path / "beer.yaml").write_text((tmp_path / "beer.yaml").read_text().replace("mol/L", "M"))
+    with pytest.raises(labreduce.InputError, match=r"line 3.*two meanings"):
+        labreduce.load_experiment(tmp_path / "beer.yaml")

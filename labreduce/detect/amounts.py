@@ -175,7 +175,8 @@ class AmountReader:
         """`tank width` for `width`. A label that says whose it is stays as it is."""
         phrase = self.lexicon.read(label)
         own_words = phrase.concepts - concept_sets()["nouns"] - concept_sets()["neutral"] - _SAYS_NOT_WHOSE
-        if subject and phrase.says(*_PROPERTIES_OF_A_PART) and not own_words:
+        is_of_the_fluid = phrase.says("fluid") and not self.lexicon.read(subject).says("manometer", "u_tube")
+        if subject and phrase.says(*_PROPERTIES_OF_A_PART) and not own_words and not is_of_the_fluid:
             return f"{subject} {label}"
         return label
 

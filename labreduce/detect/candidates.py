@@ -146,6 +146,7 @@ def column_candidates(role: Role, columns: Sequence[SheetColumn], by_elimination
     likely = [column for column in fitting if column in strongest]
 
     families = [*_siblings_as_one(role, fitting, points), *_named_pairs(role, likely, points)]
+    families += _continued(role, likely, columns, points)
     singles = [_single(role, column, points[column]) for column in likely]
     candidates = [candidate for candidate in _without_restatements([*families, *singles]) if candidate.points >= ENOUGH]
     return [
@@ -177,6 +178,19 @@ def _siblings_as_one(role: Role, candidates: Sequence[SheetColumn], points: Poin
             yield Candidate(role=role, sources=(first,), minus=second, points=total)
         elif are_repeats(group) and (are_numbered or are_named_alike):
             yield Candidate(role=role, sources=tuple(group), points=total)
+
+
+def _continued(
+    role: Role, likely: Sequence[SheetColumn], columns: Sequence[SheetColumn], points: Points
+) -> Iterator[Candidate]:
+    """One reading in two columns side by side, as on a gauge for high flows and a manometer for low ones."""
+    for first, second in product(likely, columns):
+        is_beside_it = second.table is first.table and second.position == first.position + 1
+        has_its_name = second.phrase.text in ("", first.phrase.text)
+        if is_beside_it and has_its_name and first.unit and second.has_unit_like(first.unit):
+            filled = np.isfinite([first.numbers, second.numbers])
+            if filled.any(axis=1).all() and not filled.all(axis=0).any():
+                yield Candidate(role=role, sources=(first, second), points=points[first] + _FOR_A_FAMILY)
 
 
 def _are_two_ends(role: Role, group: Sequence[SheetColumn]) -> bool:
