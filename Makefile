@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint docs
+.PHONY: demo test test-lowest test-firefox lint docs
 
 # The environment is made again whenever the dependencies change. Compiling on every core, and without the libraries'
 # own tests, takes a fraction of pip's time.
@@ -28,6 +28,13 @@ test-lowest: .venv-lowest/installed
 	$(PYTHON) -m tools.lowest_bounds > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python -m pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable ".[dev]"
 	touch $@
+
+# The browser tests in the system's own Firefox. It is no part of CI. Later releases of Playwright ask Firefox for a
+# command that it lacks, so an earlier one is put in front.
+test-firefox: .venv/installed
+	test -d .venv/for-firefox || $(BIN)/python -m pip install --quiet --target .venv/for-firefox playwright==1.58.0
+	LABREDUCE_BROWSER=firefox LABREDUCE_NEEDS_BROWSER=1 PYTHONPATH=.venv/for-firefox \
+		$(BIN)/python -m pytest --quiet tests/web/test_browser.py tests/web/test_browser_ways.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

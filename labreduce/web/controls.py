@@ -21,6 +21,7 @@ _FIELDS = {  # by a word of the advice
     "residuals": (forms.RESIDUALS, "Choose the residuals"),
     "corrections": (forms.CORRECTIONS, "Choose the corrections"),
     "group_by": (forms.GROUP_BY, "Choose the groups"),
+    "decimal": (forms.DECIMAL, "Choose the decimal mark"),
     "table": (forms.TABLE, "Choose the table"),
     "experiment": (forms.EXPERIMENT, "Choose the experiment"),
 }

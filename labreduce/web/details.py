@@ -233,6 +233,12 @@ def _model(detection: Detection, answers: Answers) -> Iterator[Field]:
     yield Field(name=forms.MODEL, label=label, value=value, options=[ListOption("", as_found), *options])
 
 
+def _help_on(item: Input, experiment: Experiment) -> str:
+    """None that is about the keys of a config."""
+    text = with_labels(item.help, experiment)
+    return "" if "`" in text else text
+
+
 def _optional(detection: Detection, answers: Answers) -> Iterator[Field]:
     experiment = detection.curves[0].experiment
 
@@ -251,7 +257,7 @@ def _optional(detection: Detection, answers: Answers) -> Iterator[Field]:
             yield Field(
                 name=item.name,
                 label=item.label,
-                hint=item.help,
+                hint=_help_on(item, experiment),
                 options=[ListOption("", "Not given"), *options] if options else (),
                 placeholder=f"... {pretty_unit(item.kind.example)}" if item.kind.example else "",
             )
@@ -270,4 +276,5 @@ def _optional(detection: Detection, answers: Answers) -> Iterator[Field]:
         options = [ListOption(f"[{', '.join(names)}]", listing(map(capitalised, names))) for names in sets]
         yield field(forms.CORRECTIONS, [_AS_FOUND, *dict.fromkeys(options)])
     yield field(forms.RANGE, placeholder=str(table.place.data_keys()["range"]))
+    yield field(forms.DECIMAL, [_AS_FOUND, ListOption("point", "Point: 1.5"), ListOption("comma", "Comma: 1,5")])
     yield field(forms.TRANSPOSE, [_AS_FOUND, ListOption("true", "Yes"), ListOption("false", "No")])

@@ -215,7 +215,9 @@ def corrections_at(cell: Cell, progress: Progress) -> Iterator[FormHandler]:
     detection, dataset = progress.detection, progress.dataset
     text = text_at(cell, progress.detection)
     is_typed_in = progress.draft.content is not None  # and is corrected where it was typed
-    correction, is_a_reading = [] if is_typed_in else [CorrectCell(progress, cell)], False
+    are_means = any(table.averaging for table in detection.tables)  # of a logger's samples
+    correction = [] if is_typed_in or are_means else [CorrectCell(progress, cell)]
+    is_a_reading = False
     if detection.curves:
         spots = {curve: spot for curve in detection.curves if (spot := spot_in(curve.table, cell))}
         rows = rows_at(cell, dataset, detection) if dataset else []
@@ -229,7 +231,7 @@ def corrections_at(cell: Cell, progress: Progress) -> Iterator[FormHandler]:
             if rig_list and progress.draft.rig.listed(rig_list.key) and curve.table.headers[spot.position].name:
                 yield TapOfTheRig(progress, rig_list, curve, spot.position)
             yield ColumnRole(detection, progress.answers, list(spots), spot.position)
-            if spot.row:
+            if spot.row and not (is_typed_in or are_means):
                 yield SplitTable(progress, curve, spot.row)
         uses = [use for use in constant_uses(detection, progress.answers) if use.cell == cell]
         inputs = detection.curves[0].experiment.input

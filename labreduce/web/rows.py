@@ -1,6 +1,7 @@
 """What can be said of a row by pointing at it: that it is left out, or that another curve starts there."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from labreduce.dataset.build import Dataset
 from labreduce.dataset.filters import line_key
 from labreduce.declare import Input
 from labreduce.detect import NONE, CurveFound
+from labreduce.errors import InputError
 from labreduce.tables.table import column_numbers
 from labreduce.web import forms
 from labreduce.web.changes import is_about_the_file
@@ -88,11 +90,13 @@ class SplitTable(FormHandler):
     def _names(self) -> tuple[str, str]:
         """`up` and `down` if the first column of readings turns back here."""
         table, count = self.curve.table, len(self.progress.detection.curves)
-        for use in sorted(self.curve.columns, key=lambda use: use.position)[:1]:
-            values = column_numbers(use.table, use.position).values
-            before, after = values[self.row - 1] - values[0], values[-1] - values[self.row]
-            if before * after < 0 and count == 1:
-                return ("up", "down") if before > 0 else ("down", "up")
+        positions = [use.position for use in self.curve.columns if use.table is table]
+        if positions and count == 1:
+            with suppress(InputError):  # its decimal mark may be in doubt
+                values = column_numbers(table, min(positions)).values
+                before, after = values[self.row - 1] - values[0], values[-1] - values[self.row]
+                if before * after < 0:
+                    return ("up", "down") if before > 0 else ("down", "up")
         return (table.names[0] if count > 1 and table.names else f"Curve {count}"), f"Curve {count + 1}"
 
     @property

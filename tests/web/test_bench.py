@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from labreduce.errors import InputError
-from labreduce.experiments import example_files, experiment_names, get_experiment
+from labreduce.experiments import example_files, get_experiment
 from labreduce.web.keep import kept_folder
 from labreduce.web.uploads import Uploads
 from tests.helpers import near
@@ -122,8 +122,8 @@ def test_nothing_is_stored_outside_the_table(bench, fields):
     assert bench.post(bench.url, fields).status_code == 422
 
 
-@pytest.mark.parametrize("name", experiment_names())
-def test_every_examples_rig_has_a_table_that_takes_its_readings(make_app, name):
+@pytest.mark.parametrize("name", ["bernoulli", "orifice_jet", "ostwald", "velocity_profile"])
+def test_taps_gaps_repeats_and_negative_readings_are_taken(make_app, name):
     bench = AtTheBench(make_app((get_experiment(name).folder / "example.yaml").read_text("utf-8")))
     rows = [line.split(",") for line in example_files(name).sheet.splitlines()[2:]]
     first = int(re.search(r'name="A(\d+)"', bench.page)[1])

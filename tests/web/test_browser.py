@@ -71,14 +71,12 @@ def drop_a_class(page):
         archive.writestr("Group 2/lab.csv", sheets.TITLE + sheets.HEADER + sheets.rows())
     check_page(page)
     page.set_input_files("#file", "class.zip")
-    expect(page.get_by_role("progressbar", name="Marking the class")).to_be_visible()
+    expect(page.get_by_role("heading", level=1)).to_have_text("class.zip")
 
 
 def read_the_class_summary(page):
     expect(page.locator(".verdict")).to_have_text("1 sheet reduced, and 1 failed")
-    assert {"summary.html", "summary.csv"} <= set(
-        zipfile.ZipFile(downloaded(page, "Download the summary").path()).namelist()
-    )
+    assert {"summary.html", "summary.csv"} <= set(zipfile.ZipFile(downloaded(page, "Download the summary")).namelist())
     page.get_by_role("link", name="Group 1").first.click()
     assert coefficient(page) == near(sheets.CD, 0.004)
 
@@ -114,8 +112,8 @@ def drop_point_and_leave_out(page):
 def download_and_run_again(page, cli):
     saved = {}
     for ending, link in {"pdf": "Report as PDF", "html": "Report as HTML", "zip": "Everything as a zip"}.items():
-        download = downloaded(page, link)
-        name, saved[ending] = download.suggested_filename, download.path()
+        saved[ending] = downloaded(page, link)
+        name = saved[ending].name
         assert name.endswith(f" report.{ending}") and set(name).isdisjoint("<>/\\")
     assert "Misread the gauge" in " ".join(leaf.extract_text() for leaf in pypdf.PdfReader(saved["pdf"]).pages)
     html = saved["html"].read_text("utf-8")
@@ -130,10 +128,11 @@ def paste_arabic_and_use_only_the_keyboard(page):
     def tab_to(selector):
         for _ in range(20):
             page.keyboard.press("Tab")
-            if page.locator(selector).and_(page.locator(":focus")).count():
+            if page.evaluate("(selector) => document.activeElement.matches(selector)", selector):
                 return
         pytest.fail(f"the Tab key does not reach {selector}")
 
+    page.bring_to_front()
     tab_to("#cells")
     page.keyboard.insert_text(sheets.ARABIC.replace(",", "\t"))
     page.keyboard.press("Tab")

@@ -29,6 +29,10 @@ from tests.web.test_classes import WORKSHEET, class_zip, readings
 
 TRUE_CD = near(sheets.CD, 0.004)
 PIPE = "Pipe friction\nFlow (L/min),Pressure drop (Pa)\n0.15,118\n0.25,197\n0.35,275\n0.45,354\n"
+LOOK_UNTIL_IT_FAILS = """() => {
+    const hasFailed = () => document.getElementById("trouble").textContent;
+    const timer = setInterval(() => (hasFailed() ? clearInterval(timer) : dispatchEvent(new Event("focus"))), 100);
+}"""
 
 pytestmark = needs_a_browser
 
@@ -93,7 +97,7 @@ def test_readings_are_typed_on_a_phone_through_a_loss_of_network(page):
     page.unroute("**/*")
     expect(page.locator("#trouble")).to_be_empty()
     expect(page.locator("#verdict")).to_contain_text("no problems")
-    tab = openpyxl.load_workbook(downloaded(page, "Readings as a workbook").path().open("rb")).active
+    tab = openpyxl.load_workbook(downloaded(page, "Readings as a workbook")).active
     assert list(tab.iter_rows(7, 14, values_only=True)) == [tuple(map(float, row)) for row in ROWS]
     assert (tab["B2"].value, tab["B4"].value) == ("Ali", 17.5) and coefficient(page) == TRUE_CD
     page.evaluate("document.querySelector('figure img').decode()")
@@ -150,7 +154,7 @@ def test_what_is_typed_and_not_sent_is_used_by_the_next_step(page):
     page.get_by_role("link", name="Report as HTML").click()
     expect(page.locator("#trouble")).to_contain_text("marked in red")
     page.get_by_label("Notch angle", exact=True).fill("90 deg")
-    assert "Ali and Sara" in downloaded(page, "Report as HTML").path().read_text("utf-8")
+    assert "Ali and Sara" in downloaded(page, "Report as HTML").read_text("utf-8")
 
 
 def test_undo_goes_back_one_step_and_the_page_stays_where_it_is(page):
@@ -186,7 +190,7 @@ def test_two_windows_on_one_sheet_undo_nothing_of_each_others(page, faults):
     expect(other.locator("#cell-A7")).to_contain_text("Left out")
     update(page, "Volume collected", "50 L")
     expect(page.locator(".changes li")).to_have_count(3)
-    results = json.loads(zipfile.ZipFile(downloaded(page, "Everything as a zip").path()).read("results.json"))
+    results = json.loads(zipfile.ZipFile(downloaded(page, "Everything as a zip")).read("results.json"))
     assert results["results"]["Cd"]["value"] == TRUE_CD and results["rows"]["used"] == 7
 
 
@@ -212,10 +216,12 @@ def test_a_ta_marks_a_class_with_no_config_and_no_terminal(page, tmp_path):
     page.get_by_label("What is the notch angle?").fill("90 deg")
     page.get_by_label("What volume was collected").fill("50 L")
     check_page(page)
-    page.route("**/progress", lambda route: route.abort())
     page.get_by_role("button", name="Mark the class").click()
+    expect(page.get_by_role("heading", name="Your answers")).to_be_visible()
+    cut_off(page)
+    page.evaluate(LOOK_UNTIL_IT_FAILS)  # since the marking may have ended, and the page stopped looking
     expect(page.locator("#trouble")).to_contain_text("does not answer")
-    page.unroute("**/progress")
+    page.unroute("**/*")
     expect(page.locator("#verdict")).to_have_text("2 sheets reduced")
     expect(page.locator("#trouble")).to_be_empty()
     diagnosis = page.locator('[data-label="Diagnosis"]', has_text="700").bounding_box()
@@ -229,6 +235,6 @@ def test_a_ta_marks_a_class_with_no_config_and_no_terminal(page, tmp_path):
     page.get_by_role("link", name="Back to the summary").click()
     expect(page.locator('[data-label="Mark"]').nth(1)).to_have_text("62.5 (set)")
     drag_and_drop(page, "grades.csv", WORKSHEET)
-    with downloaded(page, "The gradebook, filled in").path().open(encoding="utf-8") as grades:
+    with downloaded(page, "The gradebook, filled in").open(encoding="utf-8") as grades:
         assert list(csv.DictReader(grades))[1]["Grade"] == "12.50"
     check_page(page)

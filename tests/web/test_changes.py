@@ -176,6 +176,15 @@ def test_a_warning_leads_to_the_pages_own_controls_and_names_no_key(student):
     assert list(student.send("details", {"fit.fix": "n"})) == ["fit.fix"]
 
 
+def test_a_decimal_mark_that_is_in_doubt_is_chosen_on_the_page(student):
+    lines = "".join(
+        f"{head / 1000:.3f};{sheets.seconds_to_collect(50, round(head)):.3f}\n" for head in (42, 52, 60, 70)
+    )
+    student.drop((TITLE + "Notch angle;90 deg\nVolume collected;50 L\n\nHead (m);Time (s)\n" + lines).replace(".", ","))
+    student.change("details", {"data.decimal": "comma"})
+    assert student.value() == TRUE_CD and "<code>" not in student.page.partition('id="downloads"')[0]
+
+
 def test_the_rigs_taps_are_pointed_at(make_app, tmp_path):
     student = Visitor(make_app(TAPS)).drop(venturi(1, 2, 4, 8))
     assert "No results yet" in student.page
@@ -218,7 +227,9 @@ def test_a_changed_rig_reaches_a_sheet_that_is_open_and_a_faulty_one_is_told(mak
     assert "its earlier version is still used" in student.look() and student.value() == TRUE_CD
 
 
-def test_a_loggers_files_are_one_run_whether_zipped_or_not(student):
+def test_a_loggers_files_are_one_run_whether_zipped_or_not(make_app):
+    student = Visitor(make_app("experiment: weir\nrig: {shape: v_notch, angle: 90 deg}"))
+
     def log(head, time):
         flow = 50 / time  # L/s
         samples = (
@@ -229,10 +240,9 @@ def test_a_loggers_files_are_one_run_whether_zipped_or_not(student):
 
     files = {f"weir run{number}.csv": log(*row) for number, row in enumerate(readings(), 1)}
     assert ".lvm,.tdms,.mat" in student.client.get("/").text
-    for dropped in (files, {"logs.zip": sheets.zipped(files)}):
-        student.drop_all(dropped)
-        assert student.url.startswith("/sheets/")
-        student.change("experiment", {"experiment": "weir"})
-        student.change("details", {"shape": "v_notch"})
-        student.change("details", {"angle": "90 deg"})
-        assert student.value() == TRUE_CD and student.results()["rows"]["used"] == len(files)
+    assert student.offer(sheets.zipped(files), "logs.zip").location.startswith("/sheets/")
+    student.drop_all(files)
+    assert student.value() == TRUE_CD and student.results()["rows"]["used"] == len(files)
+    cell = re.search(r'id="cell-(\w+)"[^>]*in-table number reading', student.page)[1]
+    offered = student.client.get(f"{student.url}/cell", query_string={"cell": cell}).text
+    assert "Leave it out" in offered and "Correct this cell" not in offered

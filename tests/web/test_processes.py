@@ -3,6 +3,7 @@
 import http.client
 import os
 import queue
+import re
 import socket
 import subprocess
 import sys
@@ -89,6 +90,42 @@ def test_the_browser_is_opened_at_the_link_and_the_port_is_on_loopback(cli, monk
     output = cli("serve", "--port", 0).output
     link = opened.get(timeout=60)
     assert link.startswith("http://127.0.0.1:") and f"{link}\n" in output and "token" not in output
+
+
+def test_a_kept_link_is_the_same_after_a_restart_and_any_other_is_new(cli, monkeypatch):
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr("labreduce.web.server.WorkerPool", lambda count: WorkerPool(0))
+    monkeypatch.setattr("labreduce.web.server.Server.run", lambda server: None)
+    Path("rig.yaml").write_text("experiment: weir")
+
+    def links(*options):
+        output = cli(
+            "serve", "--port", 0, "--no-browser", "--host", "127.0.0.1", "--config", "rig.yaml", *options
+        ).output
+        return re.findall(r"http://\S+", output)
+
+    for_the_room, for_the_ta = links("--keep", "kept")
+    assert links("--keep", "kept") == [for_the_room, for_the_ta] and for_the_room != for_the_ta
+    (with_hints,) = links("--hints")
+    assert with_hints.partition("?")[2] != for_the_room.partition("?")[2]
+
+
+def test_a_figure_waits_until_no_check_does():
+    pool, served = WorkerPool(0), []
+
+    def take(gives_way):
+        worker = pool._take(60, gives_way)
+        served.append(gives_way)
+        pool._give_back(worker)
+
+    with ThreadPoolExecutor() as threads:
+        for count, gives_way in enumerate((True, False), 1):
+            threads.submit(take, gives_way)
+            while len(pool._waiting) < count:
+                time.sleep(0.01)
+        pool._give_back(object())
+    pool.close()
+    assert served == [False, True]
 
 
 def test_an_upload_is_cut_off_if_too_much_is_arriving_at_once(monkeypatch):
