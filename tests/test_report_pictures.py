@@ -4,6 +4,7 @@ import base64
 import hashlib
 import io
 import json
+import os
 
 import pytest
 from PIL import Image
@@ -79,7 +80,10 @@ def test_a_photograph_is_set_upright_and_scaled_and_loses_its_tags(tmp_path):
 def test_any_other_picture_is_left_out_with_a_note(tmp_path, address, why):
     outside, folder = draw(tmp_path / "outside.png"), tmp_path / "group"
     config = session(folder, f"![rig]({address.format(outside=outside)})")
-    (folder / "link.png").symlink_to(outside)
+    if address == "link.png":
+        if os.name == "nt":
+            pytest.skip("links need a privilege on Windows")
+        (folder / "link.png").symlink_to(outside)
     (folder / "cut.png").write_bytes(outside.read_bytes()[:50])
     results = labreduce.run(config)
     (message,) = left_out(results)

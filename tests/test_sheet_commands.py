@@ -52,7 +52,7 @@ def test_session_yaml_repeats_the_run_byte_for_byte(cli):
 def test_init_writes_the_same_config_as_run(cli):
     cli("run", sheet(WHOLE), "--out", "out")
     cli("init", "weir", "mine", "--from", "lab 3.csv")
-    assert Path("mine/weir.yaml").read_bytes() == Path("out/session.yaml").read_bytes()
+    assert Path("mine/weir.yaml").read_text("utf-8") == Path("out/session.yaml").read_text("utf-8")
 
 
 def test_with_no_terminal_one_message_lists_all_that_is_missing(cli):

@@ -102,7 +102,8 @@ def test_a_failed_group_is_pointed_at_and_marked_and_its_mark_goes_back(make_app
     assert "No mark yet" in ta.open("Group 2")
     ta.change("column", {"role": "input:head", "unit": "mm"}, cell="B1")
     ta.change("column", {"role": "input:time", "unit": "s"}, cell="C1")
-    feedback = ta.client.get(re.search(r'<iframe [^>]*src="(.*?)"', ta.page)[1])
+    frame = re.search(r'<iframe [^>]*src="(.*?)"', ta.page)[1]
+    feedback = ta.client.get(frame, buffered=True)  # which closes the file, so that Windows lets it be replaced
     assert feedback.status_code == 200 and "Sara" in feedback.text
     assert ta.coefficients() == {"Group 1": TRUE_CD, "Group 2": TRUE_CD}
 

@@ -7,7 +7,7 @@ from tests.web.conftest import Visitor
 
 
 def test_a_sheet_is_reduced_as_the_rigs_own_experiment(make_app, tmp_path):
-    (tmp_path / "spring.yaml").write_text(SPRING, "utf-8")
+    (tmp_path / "spring.yaml").write_bytes(SPRING.encode())
     student = Visitor(make_app("experiment: spring.yaml"))
     student.drop(SPRING_SHEET)
     assert student.value("stiffness") == pytest.approx(STIFFNESS, rel=1e-3)
