@@ -155,6 +155,7 @@ def vast_mat():
         (lambda: b"MATLAB 7.3 MAT-file" + bytes(500), "save -v7"),
         (vast_mat, "limit of 400 MB"),
         (lambda: tdms({"A": {"Drag (N)": np.arange(99.0)}})[:60], "TDMS file"),
+        (lambda: lvm({"Drag (N)": np.arange(99.0)}).partition(b"Comment")[0] + b"\n\t", "may be cut short"),
         (lambda: lvm({"Drag (N)": np.arange(99.0)})[:90], "may be cut short"),
     ],
 )

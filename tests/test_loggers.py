@@ -343,6 +343,13 @@ def test_the_uncertainty_is_that_of_a_line_through_the_means(tmp_path, rng):
     assert (results["slope"].value, results["slope"].u) == (near(line.slope, 1e-4), near(line.stderr, 0.03))
 
 
+def test_a_line_that_is_excluded_is_a_point(tmp_path, rng):
+    session = simulated.steps_in_one_log(rng, 0.5, 0.0)
+    results = labreduce.run_sheet(session.write(tmp_path), rig=session.config, answers={"exclude.6": "cavitating"})
+    assert (used(results), results.warnings) == (5, [])
+    assert "cavitating" in prose(results)
+
+
 def test_a_single_point_has_the_uncertainty_of_its_mean(tmp_path, rng):
     results = simulated.one_speed(rng, 0.8, 0).run(tmp_path)
     assert results["Cd"].u / SPHERE_CD == near(0.02 * np.sqrt(1.8 / 0.2 / 1000), 0.35)

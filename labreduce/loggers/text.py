@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -65,18 +66,18 @@ class _Text(NamedTuple):
             stream.readline()
         options = {"sep": r"\s+"} if separator == " " else {"sep": separator, "skipinitialspace": True}
         columns = list(range(width))
-        return pd.read_csv(
-            stream,
-            header=None,
-            names=columns,
-            usecols=columns,
-            index_col=False,
-            decimal=decimal,
-            encoding=self.encoding,
-            encoding_errors="replace",
-            low_memory=False,
-            **options,
-        )
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):  # a word among numbers
+            return pd.read_csv(
+                stream,
+                header=None,
+                names=columns,
+                usecols=columns,
+                index_col=False,
+                decimal=decimal,
+                encoding=self.encoding,
+                encoding_errors="replace",
+                **options,
+            )
 
     @property
     def is_cut_short(self) -> bool:
@@ -93,6 +94,8 @@ def _log_of(name: str, frame: pd.DataFrame, headers: list[Header], decimal: str)
     if not numeric:
         raise InputError("there are no columns of numbers here.")
     is_sample = _are_samples(numeric, columns[0])
+    if not is_sample.any():
+        raise InputError("there are no samples under the header. The file may be cut short.")
     others = frame.iloc[:0]
     if not is_sample.all():
         frame, others = frame[is_sample], frame[~is_sample]
@@ -197,7 +200,7 @@ def text_log(name: str, content: bytes, source: DataKeys) -> Log | None:
     except (ValueError, pd.errors.ParserError):
         return None
     log, others = _log_of(name, frame.iloc[:-1] if text.is_cut_short else frame, headers, decimal)
-    if _has_titles(others[others.index < len(frame) - _FOOTER_LINES], rows):
+    if len(others) and _has_titles(others[others.index < len(frame) - _FOOTER_LINES], rows):
         return None
     return replace(log, notes=above[: lines[0] if lines else first])
 
@@ -267,9 +270,9 @@ def _decimal_mark(samples: Sequence[Sequence[str]], separator: str, source: Data
     if stated or not marks:
         return stated or (COMMA if separator == ";" and len(samples[0]) > 1 else POINT)
     (mark,) = marks
-    numbers = [read_number(cell) for cell in cells if mark in cell]
-    is_clear = any(number and not number.ambiguous for number in numbers)
-    return mark if is_clear or mark == POINT or separator == ";" else None
+    numbers = (read_number(cell) for cell in cells if mark in cell)
+    is_usual = mark == POINT or separator == ";"
+    return mark if is_usual or any(number and not number.ambiguous for number in numbers) else None
 
 
 def _has_titles(others: pd.DataFrame, header_rows: Sequence[Sequence[str]]) -> bool:
