@@ -38,6 +38,7 @@ _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?")
 _WITH_A_COMMA = re.compile(r"[-+]?\d*,\d+")  # as the keypad of many phones gives it
 _ADDRESS = re.compile(r"[A-Z]{1,3}[1-9]\d{0,3}")
 _OF_A_GAP = ("row_unusable", "repeat_missing", "filled_down")  # the findings that a row draws until it is complete
+_WITHOUT_RANKING = {"fit.compare": "false"}  # of the other models, which is slow and is left for the report
 _FEWEST_ROWS_TO_JUDGE = 4
 _NARROW_RANGE = 1.5  # the largest reading over the smallest, once the zero is taken off
 
@@ -164,7 +165,7 @@ def view_bench(draft: Draft, sheet: DataSheet, readings: Readings, typed: Mappin
     if not any(map(all, readings)) and len(readings) < 2:
         return replace(view, waiting="The checks start with your first complete row.")
     try:
-        progress = reduce_draft(draft)
+        progress = reduce_draft(replace(draft, given={**draft.given, **_WITHOUT_RANKING}))
     except InputError as error:
         return replace(view, waiting=in_the_pages_words(error.message, None))
     if progress.results is None:

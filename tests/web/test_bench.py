@@ -83,6 +83,15 @@ def test_a_narrow_range_is_told_until_it_is_widened(bench):
     assert "narrow" not in bench.type_rows(ROWS[:1], first=11)
 
 
+def test_a_model_that_is_left_to_be_chosen_is_chosen_at_the_bench_too(make_app):
+    bench = AtTheBench(make_app("experiment: flow_curve\nfit: {model: auto}"))
+    rates = (1, 2, 5, 10, 20, 50, 100, 200)
+    checks = bench.type_rows(
+        [(f"{rate}", f"{(10 + 0.5 * rate) * (1 + 0.002 * (-1) ** row):.3f}") for row, rate in enumerate(rates)]
+    )
+    assert float(re.search(r"Yield stress \D*0?\s+([\d.]+) ±", checks)[1]) == near(10, 0.01)
+
+
 def test_a_skipped_line_does_not_part_the_table(bench):
     bench.type_rows(ROWS[:4])
     bench.type_rows(ROWS[4:], first=13)
