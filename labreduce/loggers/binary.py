@@ -46,8 +46,8 @@ def is_tdms(content: bytes) -> bool:
 
 def tdms_logs(name: str, content: bytes) -> list[Log]:
     """One for each group that has samples."""
-    from nptdms import TdmsFile  # type: ignore[import-untyped]
-    from nptdms.log import log_manager  # type: ignore[import-untyped]
+    from nptdms import TdmsFile
+    from nptdms.log import log_manager
 
     log_manager.set_level(logging.ERROR)
     try:
