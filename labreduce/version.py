@@ -1,3 +1,3 @@
 """The release number. A change makes `labreduce batch` redo every session."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

@@ -34,7 +34,7 @@ LAYOUTS = {
     "repeated names": "Head (mm),Time (s),Time (s)\n" + rows("{h},{a:.2f},{b:.2f}"),
     "merged header": "Head (mm),Time (s),,\n,1,2,3\n" + rows("{h},{a:.2f},{t},{b:.2f}"),
     "a mean below": "Run,Head (mm),Time (s)\n" + rows("Run {n},{h},{t}") + "Average,46.15,20.7\n",
-    "derived columns": "Head (mm),Time (s),log H,Cd,Notes\n" + rows("{h},{t},1.5,#DIV/0!,steady flow"),
+    "derived columns": "Head (mm),Time (s),Ratio,Cd,Notes\n" + rows("{h},{t},1.5,#DIV/0!,steady flow"),
     "across the page": f"Run,1,2,3,4\nHead (mm),{','.join(map(str, HEAD))}\nTime (s),{','.join(map(str, TIME))}\n",
     "a rule of dashes": "| Head (mm) | Time (s) |\n|---|---|\n" + rows("| {h} | {t} |"),
     "settings at the side": "Head (mm),Time (s),,Volume,10\n" + rows("{h},{t}").replace("\n", ",,Angle,90\n", 1),

@@ -69,7 +69,7 @@ WITH_A_WRONG_AREA = """Volume (mL)|Time (s)|Head loss (mm)|Q (m3/s)|V (m/s)|Re|f
 def test_the_volume_and_time_beat_a_velocity_from_a_wrong_area(bare):
     results = bare(PIPE + WITH_A_WRONG_AREA, pipe_runs())
     assert values(results, "laminar_constant") == [64]
-    assert told(results, "'V (m/s)' differs")
+    assert told(results, "Your working for 'V (m/s)' has a mistake. E7 uses a diameter as a radius")
 
 
 def test_the_readings_win_under_a_config_that_does_not_name_them(configured):

@@ -3,10 +3,7 @@
 The walls squeeze the stream past the model and its wake, which is blockage. They also stop the stream from turning
 as it would in free air, which acts as a greater angle of attack.
 
-References
-----------
-Barlow, Rae and Pope, Low-Speed Wind Tunnel Testing, chapters 9 and 10, after Allen and Vincenti, Thom and Glauert.
-docs/sources.md says which copies were opened.
+docs/sources.md says what each was checked against.
 """
 
 from dataclasses import dataclass

@@ -90,6 +90,7 @@ class Judge:
     @np.errstate(all="ignore")
     def judge(self, written: Written, meanings: Sequence[Meaning]) -> Judgement:
         """`meanings` come with the likeliest first."""
+        meanings = [one for one in meanings if self._may_be_calculated(written, one)]
         named = [one for one in meanings if one.is_named and one.points >= meanings[0].points - 0.5]
         is_only_a_symbol = all(one.points < NAMED_IN_WORDS for one in named)  # which another course may use otherwise
         if not written.filled.any() or is_too_rough(Numbers(written.numbers, written.rounding)):
@@ -104,6 +105,11 @@ class Judge:
             or self._far_off(written, meanings, named)
             or Judgement(Verdict.UNCHECKED, next(iter(named), None))
         )
+
+    def _may_be_calculated(self, written: Written, meaning: Meaning) -> bool:
+        """An input that is typed again is a reading, and no step, unless it has been put into another unit."""
+        is_converted = written.item.unit not in (None, self.units.get(meaning.quantity.name))
+        return bool(meaning.quantity.methods) or is_converted or bool(written.is_formula.any())
 
     def without_mistakes(self) -> "Judge":
         """As if every step so far were right."""

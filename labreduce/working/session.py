@@ -47,12 +47,7 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
 
     try:
         steps = check_working(analysis, whole_file)
-    except (
-        InputError,
-        ArithmeticError,
-        LookupError,
-        ValueError,
-    ):  # the results do not rest on it, and must not be lost
+    except (InputError, ArithmeticError, LookupError, ValueError):  # the results must not be lost for it
         analysis.findings.append(note("inferred", "The working on this sheet could not be checked."))
         return []
     judged = [quoted(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED]

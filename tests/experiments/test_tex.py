@@ -34,13 +34,16 @@ FLOW_INDEX = 0.6  # so that the unit of a consistency is one thing
 
 
 def with_taps(experiment):
-    """The experiment as it is once a config has listed three taps."""
+    """The experiment as it is once a config has listed a few taps."""
     listed = experiment.rig_list
     if listed is None:
         return experiment
     like = [experiment.input[name] for name in (*listed.columns.values(), *listed.fields)]
-    inputs = [numbered(item, number) for item in like for number in (1, 2, 3)]
-    formulas = listed.build([{"diameter": 0.03}, {"diameter": 0.01}, {"diameter": 0.02}])
+    bores = [{"diameter": bore} for bore in (0.03, 0.01, 0.02)]
+    places = [{"chord_fraction": x, "ordinate_fraction": y} for x in (0.2, 0.6) for y in (0.05, -0.05)]
+    taps = bores if "diameter" in listed.fields else places
+    inputs = [numbered(item, number) for item in like for number in range(1, len(taps) + 1)]
+    formulas = listed.build(taps)
     return replace(experiment, inputs=(*experiment.inputs, *inputs), formulas=(*formulas, *experiment.formulas))
 
 

@@ -22,8 +22,6 @@ from labreduce.experiments.shared import fluid, readings, wake
 from labreduce.quantities import kinds
 from labreduce.quantities.kinds import Kind, Variable
 
-_FREE_AIR = "Barlow, Rae and Pope"
-
 
 def _result(name: str, label: str, symbol: str, kind: Kind = kinds.NUMBER) -> Output:
     return Output(name=name, label=label, symbol=symbol, kind=kind)
@@ -52,7 +50,7 @@ OUTPUTS = (
 
 _OF_THE_WALLS = (
     (
-        f"The walls of a closed tunnel ({_FREE_AIR}). A prime marks a value in free air",
+        "The walls of a closed tunnel. A prime marks a value in free air",
         r"C'_L = C_L (1 - \sigma - 2 \epsilon_s - 2 \epsilon_w), \quad "
         r"C'_D = C_D (1 - 3 \epsilon_s - 2 \epsilon_w) + \delta C_L^2",
     ),
