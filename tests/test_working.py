@@ -311,3 +311,11 @@ def test_the_formulas_of_an_ods_file():
         )
     formulas = Formulas(workbook_formulas(saved.getvalue()))
     assert formulas.value(Cell("Rig", 0, 1), {Cell("Rig", 0, 0): 9}) == 3
+
+
+def test_one_viscosity_for_a_drifting_temperature_and_a_setting_in_per_cent_are_no_mistakes(checked):
+    readings, working = pipe_tables()
+    others = [["Temperature (°C)", "Pump setting (%)"], *([20 + 0.8 * run, 40 + 9 * run] for run in range(6))]
+    results = checked([*PIPE[:3], []], beside(beside(readings, others), working))
+    assert having(results, "right")
+    assert not having(results, "wrong")

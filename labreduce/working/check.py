@@ -35,7 +35,7 @@ def check_working(analysis: Analysis, whole_file: Callable[[Table], WholeFile]) 
     sheet = analysis.dataset.sheet
     by_file: dict[str, list[int]] = {}
     for number, table in enumerate(sheet.tables):
-        if len(table) <= _MOST_ROWS and "instrument" not in table.understood:
+        if 0 < len(table) <= _MOST_ROWS and "instrument" not in table.understood:
             by_file.setdefault(table.file, []).append(number)
     found: dict[tuple[str, Cell], list[Found]] = {}
     for file, numbers in list(by_file.items())[:_MOST_GROUPS]:

@@ -130,7 +130,8 @@ def meanings_of(written: Written, context: Context) -> list[Meaning]:
             for one in by_name
         ]
     meanings = sorted([*by_formula, *by_name, *_logarithms(written, context)], key=lambda meaning: -meaning.points)
-    if meanings and written.unit and _NAMED_WITH_ITS_UNIT <= meanings[0].points < NAMED and not is_a_function:
+    is_told_by_its_unit = written.is_column and written.unit and written.unit[1] != Dimensions() and not is_a_function
+    if meanings and is_told_by_its_unit and _NAMED_WITH_ITS_UNIT <= meanings[0].points < NAMED:
         return [replace(one, points=NAMED) if one.points == meanings[0].points else one for one in meanings]
     return meanings
 

@@ -17,6 +17,7 @@ _NUDGE = 1.001
 _POWERS_OF_TEN = (3, -3, 1, -1, 2, -2, 6, -6)
 _MOST_POWERS_OF_TEN = 12
 _CONSTANTS_OF_NATURE = ("gravity", "density", "viscosity", "kinematic_viscosity")
+_MAY_BE_TAKEN_AS_CONSTANT = (*_CONSTANTS_OF_NATURE, "temperature", "air_pressure", "speed")
 _FACTORS = {
     2.0: "a factor of 2",
     math.sqrt(2): "a 2 under a square root",
@@ -147,7 +148,7 @@ class Mistakes:
     def _wrong_cells(self) -> Iterator[Mistake]:
         for name in self._names:
             value, noun = self._value(name), self._noun(name)
-            if np.ndim(value) and np.ptp(value):
+            if np.ndim(value) and np.ptp(value) and name not in _MAY_BE_TAKEN_AS_CONSTANT:
                 yield Mistake(Cause.REFERENCE, f"uses {noun} of the first row in every row", self._with(name, value[0]))
                 yield Mistake(Cause.REFERENCE, f"uses {noun} of the last row in every row", self._with(name, value[-1]))
                 above, below = np.r_[np.nan, value[:-1]], np.r_[value[1:], np.nan]

@@ -140,7 +140,7 @@ class Workbook:
         self.formulas = formulas
         self._numbers = list(numbers)  # of its tables among the sheet's
         read = [sheet.tables[number] for number in numbers]
-        others = [table for table in whole.tables if not any(_overlap(table, one) for one in read)]
+        others = [table for table in whole.tables if len(table) and not any(_overlap(table, one) for one in read)]
         others = [table for table in others if not any(table.headers == one.headers for one in read)]
         tables = [*read, *(table for table in others if len(table) >= _FEWEST_ROWS)][: len(read) + _MOST_TABLES]
         self._survey = Survey(Contents(whole.sheets, tables), lexicon_with({}), kept_whole=True)
