@@ -319,3 +319,9 @@ def test_one_viscosity_for_a_drifting_temperature_and_a_setting_in_per_cent_are_
     results = checked([*PIPE[:3], []], beside(beside(readings, others), working))
     assert having(results, "right")
     assert not having(results, "wrong")
+
+
+def test_a_mistake_is_told_once_when_the_units_have_a_row_of_their_own(checked):
+    rows = [["Head", "Time", "Q"], ["mm", "s", "m3/s"], *([head, time, 0.1 / time] for head, time in NOTCH_RUNS)]
+    (only,) = checked(NOTCH, rows).warnings
+    assert only.message.startswith("Your working for 'Q' has a mistake")

@@ -319,7 +319,10 @@ class Judge:
             if not off.any() or good.sum() < fewest:
                 continue
             if written.is_formula[off].all():
-                cause, story = Cause.REFERENCE, "has a formula that differs from those of the other rows"
+                cause, story = (
+                    Cause.REFERENCE,
+                    "does not follow from its row, as the others do. Check the cells that it uses",
+                )
             else:
                 cause, story = Cause.TYPED, "does not follow from its row, as the others do"
             return Judgement(Verdict.WRONG, match.meaning, cause, story, off, match.scale, expected=match.expected)
@@ -353,6 +356,8 @@ class Judge:
         if not named or not written.is_column or any(one.may_be_measured or not one.quantity.methods for one in named):
             return None
         meaning = named[0]
+        if not meaning.quantity.names:  # the symbols of a header's formula may stand for something else
+            return None
         if len(meaning.scales) > 1 and meaning.quantity.dimensions != Dimensions():
             return None
         far = _FAR_OFF if len(named) == 1 and meaning.is_unmistakable else _VERY_FAR_OFF

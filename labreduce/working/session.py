@@ -1,6 +1,7 @@
 """The check of the working as one step of a run: where its cells come from, and what it adds to the findings."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection
 
 from labreduce.analysis.outcome import Analysis
 from labreduce.config.files import Reader
@@ -11,12 +12,14 @@ from labreduce.limits import FILE_BYTES
 from labreduce.tables.cell_formulas import CellFormulas, workbook_formulas
 from labreduce.tables.data_files import Contents, DataFile
 from labreduce.tables.grid import Trait
+from labreduce.tables.headers import name_key, split_unit
 from labreduce.tables.table import Table
 from labreduce.working.check import WholeFile, check_working
 from labreduce.working.formulas import Formulas
 from labreduce.working.records import CheckedStep, Verdict
 
 _DISAGREES = "column_disagrees"
+_COLUMN_THAT_DIFFERS = re.compile(r"column '(.+?)' differs")
 
 
 def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -> list[CheckedStep]:
@@ -50,14 +53,16 @@ def checked_steps(analysis: Analysis, reader: Reader, opened: DataFile | None) -
     except (InputError, ArithmeticError, LookupError, ValueError):  # the results must not be lost for it
         analysis.findings.append(note("inferred", "The working on this sheet could not be checked."))
         return []
-    judged = [quoted(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED]
+    judged = {name_key(step.header) for step in steps if step.verdict is not Verdict.UNCHECKED}
     analysis.findings[:] = [one for one in analysis.findings if not _is_told_better(one, judged)]
     analysis.findings += [warning(_DISAGREES, message_on(one)) for one in steps if one.verdict is Verdict.WRONG]
     return steps
 
 
-def _is_told_better(finding: Finding, headers: Sequence[str]) -> bool:
-    return finding.code == _DISAGREES and any(f"column {header} differs" in finding.message for header in headers)
+def _is_told_better(finding: Finding, headers: Collection[str]) -> bool:
+    """`headers` are the keys of those with a verdict. A header as typed lacks any unit that stands in a row below."""
+    named = _COLUMN_THAT_DIFFERS.search(finding.message) if finding.code == _DISAGREES else None
+    return named is not None and any(name_key(text) in headers for text in (named[1], split_unit(named[1])[0]))
 
 
 def message_on(step: CheckedStep) -> str:
