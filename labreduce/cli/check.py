@@ -4,14 +4,20 @@ from pathlib import Path
 
 import click
 
-from labreduce.cli.console import answers_from, detect_with_help, open_sheet, rig_option, say, set_option
+from labreduce.cli.console import (
+    answers_from,
+    detect_with_help,
+    experiment_option,
+    open_sheet,
+    rig_option,
+    say,
+    set_option,
+)
 
 
 @click.command()
 @click.argument("sheet", type=click.Path(path_type=Path))
-@click.option(
-    "--experiment", metavar="NAME|FILE", help="If the sheet does not show which it is; or a file of your own."
-)
+@experiment_option
 @rig_option
 @set_option
 def check(*, sheet: Path, experiment: str | None, rig: Path | None, pairs: tuple[str, ...]) -> None:

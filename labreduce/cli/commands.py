@@ -12,6 +12,7 @@ from labreduce.cli.console import (
     ExitStatus,
     answers_from,
     detect_with_help,
+    experiment_option,
     open_sheet,
     rig_option,
     say,
@@ -90,9 +91,7 @@ def _say_preview(preview: "Preview", what: str) -> None:
 
 @click.command()
 @click.argument("files", metavar="SHEET|CONFIG|LOGS...", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option(
-    "--experiment", metavar="NAME|FILE", help="If the sheet does not show which it is; or a file of your own."
-)
+@experiment_option
 @rig_option
 @set_option
 @_out_option

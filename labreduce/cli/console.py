@@ -190,6 +190,9 @@ def show_progress_of_logs() -> None:
 
 # What a sheet does not say: the options that answer it, and asking a person at a terminal for the rest.
 
+experiment_option = click.option(
+    "--experiment", metavar="NAME|FILE", help="If the sheet does not show which it is; or a file of your own."
+)
 rig_option = click.option(
     "--config",
     "rig",

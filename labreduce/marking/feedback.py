@@ -12,7 +12,8 @@ from labreduce.marking.assessment import Assessment, Fix, Place, marks_available
 from labreduce.marking.cells import SheetCells, Tab
 from labreduce.marking.marks import Mark, mark_text
 from labreduce.marking.scheme import FULL_MARKS, Part, Scheme
-from labreduce.tables.grid import address
+from labreduce.report.html_page import html_page
+from labreduce.tables.grid import address, column_letters
 from labreduce.working.records import Verdict
 
 _MOST_FREE_FIXES = 3  # of those that cost nothing
@@ -22,23 +23,8 @@ _LONG_NUMBER = re.compile(r"(?<![\d.,])\d*[.,](?:\d{6,}|(?<=\d{4}[.,])\d{4,})(?:
 _FIGURES_SHOWN = 5
 _LONGEST_NUMBER = 12  # characters
 _RIGHT, _CARRIED, _TO_FIX = "right", "carried", "fix"  # classes of the style sheet
+_SECURITY_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _LEGEND = {_RIGHT: "right", _CARRIED: "right method, on an earlier mistake", _TO_FIX: "to look at again"}
-_PAGE = """\
-<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{title}</title>
-<style>
-{style}</style>
-</head>
-<body>
-{body}
-</body>
-</html>
-"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +59,8 @@ class Feedback:
         body += [_element("p", remark) for remark in self.assessment.remarks]
         body += _MarkedSheet(self).html()
         style = (files("labreduce.marking") / "feedback.css").read_text("utf-8")
-        return _PAGE.format(title=escape(self._heading), style=style, body="\n".join(body)).encode(errors="replace")
+        page = html_page(title=self._heading, policy=_SECURITY_POLICY, style=style, body="\n".join(body))
+        return page.encode(errors="replace")
 
     @property
     def _heading(self) -> str:
@@ -167,7 +154,7 @@ class _MarkedSheet:
         places = [[Place(tab.name, address(row, column)) for column in tab.columns] for row in tab.rows]
         columns = self._most_telling(list(zip(*places, strict=True)), _COLUMNS_ON_A_PAGE)
         rows = self._most_telling(places, most_rows)
-        letters = "".join(f"<th>{address(0, tab.columns[column]).removesuffix('1')}</th>" for column in columns)
+        letters = "".join(f"<th>{column_letters(tab.columns[column])}</th>" for column in columns)
         lines = [f"<tr><th></th>{letters}</tr>"]
         for row in rows:
             cells = [(tab.cells[row][column], places[row][column]) for column in columns]

@@ -7,6 +7,7 @@ from html import escape
 from importlib.resources import files
 from urllib.parse import quote
 
+from labreduce.report.html_page import html_page
 from labreduce.report.markdown import URL_PUNCTUATION
 from labreduce.report.mathml import to_mathml
 from labreduce.report.model import UNBROKEN_CELL, Block, Document, Inline, TextRun, plain_text
@@ -14,23 +15,6 @@ from labreduce.report.stored import MEDIA_TYPES
 
 _RUN_TAGS = {"strong": "strong", "emphasis": "em", "code": "code"}
 _TEXT_BLOCK_TAGS = {"paragraph": "p", "quote": "blockquote", "code": "pre"}
-_PAGE = """\
-<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="{policy}">
-<title>{title}</title>
-<style>
-{style}</style>
-</head>
-<body>
-{body}
-{script}
-</body>
-</html>
-"""
 
 
 def to_html(document: Document, images: Mapping[str, bytes]) -> str:
@@ -38,12 +22,12 @@ def to_html(document: Document, images: Mapping[str, bytes]) -> str:
     assets = files("labreduce.report") / "assets"
     has_sortable_table = any(block.sortable for block in document.blocks)
     script = (assets / "sort.js").read_text("utf-8") if has_sortable_table else ""
-    return _PAGE.format(
+    return html_page(
         policy=_security_policy(script),
-        title=escape(document.title),
+        title=document.title,
         style=(assets / "report.css").read_text("utf-8"),
         body="\n".join(_block(block, document, images) for block in document.blocks),
-        script=f"<script>{script}</script>" if script else "",
+        script=script,
     )
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from labreduce.tables.cell_formats import xml_attributes, xml_elements
-from labreduce.tables.grid import Cell, address, cell_at, column_index
+from labreduce.tables.grid import Cell, cell_at, column_index, column_letters
 from labreduce.tables.workbook_limits import xlsx_sheet_files
 
 ADDRESS = re.compile(
@@ -71,7 +71,7 @@ def _moved(formula: str, down: int, across: int) -> str:
     def move(match: re.Match[str]) -> str:
         row = int(match["row"]) + (0 if match["fixed_row"] else down)
         column = column_index(match["column"]) + (0 if match["fixed_column"] else across)
-        letters = address(0, column).removesuffix("1")
+        letters = column_letters(column)
         return f"{match['fixed_column']}{letters}{match['fixed_row']}{row}"
 
     return ADDRESS.sub(move, formula)

@@ -40,14 +40,19 @@ def column_index(letters: str) -> int:
     return number - 1
 
 
-def address(row: int, column: int) -> str:
-    """`B7` for row 6 and column 1."""
+def column_letters(column: int) -> str:
+    """`A` for 0, `AA` for 26."""
     letters = ""
     while column >= 0:
         column, letter = divmod(column, _LETTERS)
         letters = chr(ord("A") + letter) + letters
         column -= 1
-    return f"{letters}{row + 1}"
+    return letters
+
+
+def address(row: int, column: int) -> str:
+    """`B7` for row 6 and column 1."""
+    return f"{column_letters(column)}{row + 1}"
 
 
 class Standing(Enum):

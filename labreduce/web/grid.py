@@ -16,7 +16,7 @@ from labreduce.detect import Answers, ColumnUse, CurveFound, Detection, Purpose
 from labreduce.errors import InputError
 from labreduce.quantities.arrays import Index
 from labreduce.quantities.numbers import pretty_unit
-from labreduce.tables.grid import NUMBER, Cell, Grid, address, cell_at, cell_in_report
+from labreduce.tables.grid import NUMBER, Cell, Grid, cell_at, cell_in_report, column_letters
 from labreduce.tables.table import Table
 from labreduce.web import limits
 from labreduce.web.draft import Progress
@@ -181,7 +181,7 @@ class GridView:
     @property
     def letters(self) -> list[str]:
         """Of the columns that are shown."""
-        return [address(0, column).removesuffix("1") for column in range(min(self.width, limits.GRID_COLUMNS))]
+        return [column_letters(column) for column in range(min(self.width, limits.GRID_COLUMNS))]
 
     @property
     def is_right_to_left(self) -> bool:
